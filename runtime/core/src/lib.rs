@@ -1,0 +1,28 @@
+//! What every other part of Tideward stands on: the vocabulary, geodesy, topics and supervision.
+//!
+//! Quantities are SI, angles are [`Angle`]s and positions are on WGS 84. Nothing here knows a protocol.
+
+pub mod actor;
+mod angle;
+mod clock;
+pub mod contact;
+pub mod document;
+mod geodesy;
+pub mod health;
+pub mod hull;
+pub mod maneuver;
+pub mod nav;
+pub mod order;
+mod plane;
+pub mod progress;
+pub mod setpoint;
+pub mod supervisor;
+pub mod text;
+pub mod topic;
+mod vessel;
+
+pub use angle::Angle;
+pub use clock::{Clock, Moment, WallTime};
+pub use geodesy::{OffTheGlobe, Position};
+pub use plane::Vec2;
+pub use vessel::Vessel;

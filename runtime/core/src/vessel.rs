@@ -1,0 +1,90 @@
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+
+use crate::Clock;
+use crate::contact::{Contact, ContactReport};
+use crate::health::Health;
+use crate::hull::Hull;
+use crate::nav::{Measurement, NavState};
+use crate::order::{Order, OrderId, Outcome, Request};
+use crate::progress::Progress;
+use crate::setpoint::{Effort, Setpoint, Stamped};
+use crate::topic::{Latest, Queue};
+
+/// All that the actors of one vehicle share: its hull, clock and health, and the topics between them.
+#[derive(Debug)]
+pub struct Vessel {
+    pub hull: Hull,
+    pub clock: Clock,
+    pub health: Arc<Health>,
+
+    /// From sensors to navigation.
+    pub measurements: Queue<Measurement>,
+    pub nav: Latest<NavState>,
+    /// From sensors to the contacts actor.
+    pub sightings: Queue<ContactReport>,
+    pub contacts: Latest<Arc<[Contact]>>,
+
+    /// From every way in to the helm.
+    pub requests: Queue<Request>,
+    /// The order that has the vehicle. Only the helm writes it.
+    pub in_hand: Latest<Order>,
+    pub progress: Latest<Progress>,
+    /// From a behavior to the helm: its maneuver is over.
+    pub verdict: Latest<(OrderId, Outcome)>,
+
+    /// From the behavior to the guard.
+    pub wanted: Latest<Stamped<Setpoint>>,
+    /// From the guard to the autopilot.
+    pub allowed: Latest<Stamped<Setpoint>>,
+    /// From the autopilot to the driver.
+    pub demand: Latest<Stamped<Effort>>,
+    /// What the driver last gave the hardware.
+    pub applied: Latest<Effort>,
+
+    pub(crate) orders_given: AtomicU64,
+}
+
+impl Vessel {
+    /// The helm empties its queue at every turn, so only a burst while it restarts comes near this.
+    pub(crate) const HELM_QUEUE: usize = 2048;
+    /// Seconds of the fastest instruments.
+    const MEASUREMENT_QUEUE: usize = 1024;
+    /// One report of each of the most contacts that are kept.
+    const SIGHTING_QUEUE: usize = 8192;
+
+    pub fn new(hull: Hull, clock: Clock) -> Arc<Self> {
+        Arc::new(Self {
+            hull,
+            clock,
+            health: Arc::default(),
+            measurements: Queue::new(Self::MEASUREMENT_QUEUE),
+            nav: Latest::default(),
+            sightings: Queue::new(Self::SIGHTING_QUEUE),
+            contacts: Latest::default(),
+            requests: Queue::new(Self::HELM_QUEUE),
+            in_hand: Latest::default(),
+            progress: Latest::default(),
+            verdict: Latest::default(),
+            wanted: Latest::default(),
+            allowed: Latest::default(),
+            demand: Latest::default(),
+            applied: Latest::default(),
+            orders_given: AtomicU64::new(0),
+        })
+    }
+
+    /// Hands a measurement to navigation, or counts it as dropped.
+    pub fn measured(&self, measurement: Measurement) {
+        if self.measurements.push(measurement).is_err() {
+            self.health.count("measurements_dropped");
+        }
+    }
+
+    /// Hands a report of another vessel to the contacts actor, or counts it as dropped.
+    pub fn sighted(&self, report: ContactReport) {
+        if self.sightings.push(report).is_err() {
+            self.health.count("sightings_dropped");
+        }
+    }
+}
