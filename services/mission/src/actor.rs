@@ -1,0 +1,106 @@
+//! The actor that gives a mission's steps to the helm, one after another.
+
+use std::sync::Arc;
+
+use tideward_core::actor::{Doorbell, Spec, Task};
+use tideward_core::order::{Cause, Failure, HelmLine, News, OrderId, Outcome, Reply};
+use tideward_core::topic::{Latest, Subscription};
+use tideward_core::{Moment, Vessel};
+
+use crate::{Mission, Step};
+
+/// How far the mission has come. It is all the state that the actor has, so a restart loses none.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Status {
+    /// From 1. Once the mission is over, the step at which it ended.
+    pub step: usize,
+    /// The order for that step: absent before the first fix, and once the mission is over.
+    pub order: Option<OrderId>,
+    /// Of the whole mission.
+    pub outcome: Option<Outcome>,
+}
+
+impl Status {
+    const WAITING: Self = Self { step: 1, order: None, outcome: None };
+
+    fn ended(step: usize, outcome: Outcome) -> Self {
+        Self { step, order: None, outcome: Some(outcome) }
+    }
+}
+
+/// The actor named `mission`. It sets out at the first navigation state, and reports in `status`.
+pub fn actor(vessel: &Arc<Vessel>, mission: &Mission, status: &Arc<Latest<Status>>) -> Spec {
+    let bell = Doorbell::default();
+    let sequencer = Sequencer {
+        vessel: vessel.clone(),
+        steps: mission.steps.as_slice().into(),
+        helm: HelmLine::new(vessel, "the mission", &bell),
+        nav: vessel.nav.subscribe(&bell),
+        status: status.clone(),
+    };
+    status.publish(Status::WAITING);
+    let last_life = sequencer.clone();
+    Spec::new("mission", bell, move || sequencer.clone()).when_given_up(move |why| last_life.abandon(why))
+}
+
+#[derive(Clone)]
+struct Sequencer {
+    vessel: Arc<Vessel>,
+    steps: Arc<[Step]>,
+    helm: HelmLine,
+    nav: Subscription,
+    status: Arc<Latest<Status>>,
+}
+
+impl Task for Sequencer {
+    fn step(&mut self, _: Moment) -> Option<Moment> {
+        if self.status() == Status::WAITING && self.vessel.nav.read(|_| ()).is_some() {
+            self.nav.listen(false);
+            self.status.publish(self.begin(1));
+        }
+        while let Some(Reply { order, news }) = self.helm.next_reply() {
+            let Status { step, order: awaited, .. } = self.status();
+            if let News::Ended(outcome) = news
+                && awaited == Some(order)
+            {
+                self.status.publish(self.after(step, outcome));
+            }
+        }
+        None
+    }
+}
+
+impl Sequencer {
+    fn status(&self) -> Status {
+        self.status.get().unwrap_or(Status::WAITING)
+    }
+
+    fn begin(&self, step: usize) -> Status {
+        let Some(Step { maneuver, kind, .. }) = self.steps.get(step - 1) else {
+            return Status::ended(self.steps.len().max(1), Outcome::Completed);
+        };
+        let span = tracing::info_span!("command", source = "mission", step, kind);
+        Status { step, order: Some(self.helm.order(maneuver.clone(), span)), outcome: None }
+    }
+
+    fn after(&self, step: usize, outcome: Outcome) -> Status {
+        match outcome {
+            Outcome::Completed => self.begin(step + 1),
+            Outcome::Canceled => Status::ended(step, Outcome::Canceled),
+            Outcome::Failed(failure) => {
+                let reason = format!("step {step}: {failure}");
+                Status::ended(step, Outcome::Failed(Failure::new(failure.cause, reason)))
+            }
+        }
+    }
+
+    /// Nothing will give the next step, so the vehicle must not be left on this one.
+    fn abandon(&self, why: &str) {
+        let Status { step, order, outcome: None } = self.status() else { return };
+        self.nav.listen(false);
+        if let Some(order) = order {
+            self.helm.cancel(order);
+        }
+        self.status.publish(self.after(step, Outcome::Failed(Failure::new(Cause::Service, why))));
+    }
+}
