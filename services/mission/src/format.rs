@@ -7,7 +7,7 @@ use tideward_core::text::{self, InputError};
 
 use crate::problem::{Problem, excerpt};
 use crate::route::{Chart, geojson, gpx, json, kml, kmz, plan, table, wpl, xml};
-use crate::{Mission, Options, steps};
+use crate::{Mission, Options, limits, steps};
 
 enum Syntax {
     Toml,
@@ -61,20 +61,21 @@ fn syntax(text: &str, extension: &str) -> Result<Syntax, Problem> {
     let misnamed =
         |start| Err(Problem::new(format!("a .{extension} file begins with {start}, and this does not")));
     match text.trim_start().chars().next() {
-        None => Err(Problem::new("it is empty")),
-        Some('<') => Ok(Syntax::Xml),
-        Some('{') => Ok(Syntax::Json),
+        None => return Err(Problem::new("it is empty")),
+        Some('<') => return Ok(Syntax::Xml),
+        Some('{') => return Ok(Syntax::Json),
+        Some(_) => limits::check_line_count(text)?,
+    }
+    match extension {
         _ if wpl::recognizes(text) => Ok(Syntax::Wpl),
         _ if steps::recognizes(text) => Ok(Syntax::Toml),
         _ if table::recognizes(text) => Ok(Syntax::Table),
-        _ => match extension {
-            "toml" => Ok(Syntax::Toml),
-            "gpx" | "kml" => misnamed("`<`"),
-            "json" | "geojson" | "plan" => misnamed("`{`"),
-            "waypoints" => misnamed("`QGC WPL 110`"),
-            "kmz" => misnamed("a zip header"),
-            _ => Ok(Syntax::Table),
-        },
+        "toml" => Ok(Syntax::Toml),
+        "gpx" | "kml" => misnamed("`<`"),
+        "json" | "geojson" | "plan" => misnamed("`{`"),
+        "waypoints" => misnamed("`QGC WPL 110`"),
+        "kmz" => misnamed("a zip header"),
+        _ => Ok(Syntax::Table),
     }
 }
 

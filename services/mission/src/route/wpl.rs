@@ -2,6 +2,7 @@
 
 use super::mavlink::{self, Item, Itinerary};
 use super::{Chart, notation};
+use crate::limits;
 use crate::problem::{Place, Problem, excerpt};
 
 /// Index, current, frame, command, seven parameters and autocontinue.
@@ -21,6 +22,7 @@ pub(crate) fn recognizes(text: &str) -> bool {
 }
 
 pub(crate) fn read(text: &str) -> Result<Chart, Problem> {
+    limits::check_line_lengths(text)?;
     let mut rows = rows(text);
     if let Some(header) = rows.next().filter(|header| fields(header).nth(2) != Some("110")) {
         return Err(Problem::at(
@@ -30,6 +32,7 @@ pub(crate) fn read(text: &str) -> Result<Chart, Problem> {
     }
     let mut itinerary = Itinerary::default();
     for (number, row) in rows.enumerate() {
+        limits::check_rows(number + 1)?;
         let (index, item) = item(row, Place::of(row, text))?;
         let is_home = number == 0 && index == 0.0 && matches!(item.command, 0 | mavlink::NAV_WAYPOINT);
         if !is_home {

@@ -35,6 +35,7 @@ impl<'a> Document<'a> {
     pub(crate) fn parse(text: &'a str) -> Result<Self, Problem> {
         let mut reader = reader(text);
         let (mut nodes, mut open) = (Vec::<Node>::new(), Vec::<usize>::new());
+        let mut points = 0;
         loop {
             let start = reader.buffer_position() as usize;
             let invalid =
@@ -57,6 +58,9 @@ impl<'a> Document<'a> {
                     let parts = whole.and_then(|whole| whole.split_at_checked(tag.name().0.len()));
                     let (name, attributes) = parts.unwrap_or_default();
                     let name = name.split_once(':').map_or(name, |(_, local)| local);
+                    // Counted here too, so that too many are refused before the whole tree is built.
+                    points += usize::from(matches!(name, "rtept" | "trkpt" | "wpt" | "coord" | "Point"));
+                    limits::check_points(points)?;
                     nodes.push(Node {
                         offset: start,
                         name,

@@ -26,6 +26,9 @@ pub(crate) fn recognizes(text: &str) -> bool {
 
 /// The mission's name is left empty if the file gives none.
 pub(crate) fn read(text: &str, hull: &Hull) -> Result<Mission, Problem> {
+    if text.len() > limits::TOML_BYTES {
+        return Err(limits::exceeded(limits::TOML_BYTES >> 20, "MB of TOML"));
+    }
     // The parser builds the whole document before anything can be counted, so estimate first.
     if text.bytes().filter(|byte| matches!(byte, b',' | b'=' | b'[' | b'{')).count() > limits::TOML_VALUES {
         return Err(limits::exceeded(limits::TOML_VALUES, "values"));

@@ -38,6 +38,7 @@ fn a_file_that_is_too_large_is_refused() {
     file.as_file().set_len(MOST_BYTES as u64 + 1).unwrap();
     let error = Mission::load(file.path(), &Options::default(), &Hull::load("otter").unwrap()).unwrap_err();
     assert_says(&error.cause, "limit of 64 MB");
+    assert_says(&refusal("a.toml", format!("[[step]]{}", " ".repeat(16 << 20))), "16 MB of TOML");
 }
 
 #[test]
@@ -63,6 +64,15 @@ fn a_tree_too_large_to_hold_is_refused() {
     assert_says(&refusal("a.gpx", format!("<gpx>{}</gpx>", "<a/>".repeat(2_000_000))), "2000000 elements");
     assert_says(&refusal("a.json", format!(r#"{{"a":[{}0]}}"#, "0,".repeat(2_000_000))), "2000000 values");
     assert_says(&refusal("a.toml", format!("step = [{}]", "0,".repeat(1_000_000))), "1000000 values");
+}
+
+#[test]
+fn rows_that_are_no_points_are_limited_too() {
+    assert_says(&refusal("a.csv", format!("lat,lon\n1,2\n{}", "note\n".repeat(400_000))), "400000 rows");
+    assert_says(&refusal("a.csv", format!("lat,lon{}", "\n,".repeat(1_100_000))), "1100000 lines");
+    assert_says(&refusal("a.csv", format!("lat,lon\n1,2{}", ",".repeat(1 << 16))), "line 2: it is longer");
+    let commands = "1 0 2 206 0 0 0 0 0 0 0 1\n".repeat(400_001);
+    assert_says(&refusal("a.txt", format!("QGC WPL 110\n{commands}")), "400000 rows");
 }
 
 #[test]

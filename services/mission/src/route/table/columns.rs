@@ -54,8 +54,8 @@ impl Columns {
         Self { known, hemispheres: [None; 2], width }
     }
 
-    /// Refuses a header that gives one thing in two columns, and lists those that are not read.
-    pub(super) fn check<'a>(&self, header: &'a Row) -> Result<Vec<&'a str>, Problem> {
+    /// Refuses a header that gives one thing in two columns, and gives up those that are doubtful.
+    pub(super) fn check<'a>(&mut self, header: &'a Row) -> Result<Vec<&'a str>, Problem> {
         let (doubtful, read): (Vec<_>, Vec<_>) =
             self.known.iter().partition(|(_, kind)| *kind == Heading::Doubtful);
         for (earlier, (index, heading)) in read.iter().enumerate() {
@@ -69,6 +69,7 @@ impl Columns {
                 return Err(Problem::at(header.place, cause));
             }
         }
+        self.known = read;
         Ok(doubtful.into_iter().map(|(index, _): (usize, Heading)| header.cell(index)).collect())
     }
 

@@ -11,6 +11,7 @@ use self::columns::Columns;
 use self::layout::Layout;
 use self::rows::{Row, rows};
 use super::{Chart, Point, notation};
+use crate::limits;
 use crate::problem::{Problem, excerpt};
 
 /// Whether `text` has a header that names the coordinates, and a point under it.
@@ -19,8 +20,9 @@ pub(crate) fn recognizes(text: &str) -> bool {
 }
 
 pub(crate) fn read(text: &str) -> Result<Chart, Problem> {
+    limits::check_line_lengths(text)?;
     let mut chart = Chart::default();
-    let Layout { separator, columns, header, preamble, .. } = Layout::of(text, &mut chart.warnings)?;
+    let Layout { separator, mut columns, header, preamble, .. } = Layout::of(text, &mut chart.warnings)?;
     if let Some(header) = &header {
         for unread in columns.check(header)? {
             chart.warnings.add(header.place, format!("the column `{}` is not read", excerpt(unread)));
@@ -32,7 +34,8 @@ pub(crate) fn read(text: &str) -> Result<Chart, Problem> {
     for above in rows.by_ref().take(preamble).filter(|row| columns.point(row).is_ok()) {
         chart.warnings.add(above.place, "a point above the header is not sailed");
     }
-    for row in rows {
+    for (row, count) in rows.zip(1..) {
+        limits::check_rows(count)?;
         check_quotes(&row, separator)?;
         match columns.point(&row) {
             Ok(point) => routes.add(columns.route(&row), chart.counted(point)?),
