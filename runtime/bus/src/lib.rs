@@ -1,1 +1,26 @@
+//! UMAA topics inside the process, and the actor that mirrors them to DDS and back.
+//!
+//! Services declare what they read and write on an [`Exchange`]. Only this crate knows `rustdds`.
 
+mod actor;
+mod exchange;
+mod interfaces;
+mod link;
+mod mirror;
+mod raw;
+mod settings;
+
+pub use actor::{actor, offline_actor};
+pub use exchange::{Change, Exchange, Gone, Incoming, Origin, Reader, Sample, Writer};
+pub use settings::{Profile, Settings};
+
+/// Why the bus could not be joined.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("there is no interface `{name}` with an IPv4 address; there are: {known}")]
+    NoInterface { name: String, known: String },
+    #[error("cannot join DDS: {0}")]
+    Dds(#[from] rustdds::dds::CreateError),
+    #[error("cannot set up the DDS sockets: {0}")]
+    Io(#[from] std::io::Error),
+}

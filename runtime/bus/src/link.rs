@@ -1,0 +1,192 @@
+//! One DDS participant, with an endpoint for each topic of the exchange.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use rustdds::dds::{ReadResult, WriteError};
+use rustdds::mio1::{Interest, Registry, Token};
+use rustdds::with_key::Sample;
+use rustdds::{
+    DomainParticipant, DomainParticipantBuilder, DomainParticipantStatusEvent,
+    DomainParticipantStatusListener, GUID, Publisher, QosPolicies, RTPSEntity, ReadCondition, SampleInfo,
+    StatusEvented, Timestamp, TopicKind, no_key, with_key,
+};
+use tideward_model::{Encoding, Topic};
+
+use crate::interfaces::Interfaces;
+use crate::raw::{self, Decoded, Encoded, Raw, RawKey};
+use crate::{Error, Exchange, Settings};
+
+/// Readers have their index for a token.
+pub(crate) const EVENTS: Token = Token(usize::MAX - 1);
+/// `rustdds` asks for 8 MB, and warns where the kernel gives less. This holds the longest waypoint list.
+const SOCKET_BUFFER: usize = 4 << 20;
+
+pub(crate) type Participant = [u8; 12];
+
+pub(crate) struct Link {
+    // Endpoints come first, so that they are dropped before their participant.
+    pub(crate) writers: Vec<Box<dyn AnyWriter>>,
+    readers: Vec<AnyReader>,
+    listener: DomainParticipantStatusListener,
+    participant: DomainParticipant,
+    /// The others that it has found, each with its vendor's id.
+    pub(crate) peers: BTreeMap<Participant, [u8; 2]>,
+}
+
+pub(crate) fn participant_of(guid: GUID) -> Participant {
+    let [participant @ .., _, _, _, _] = guid.to_bytes();
+    participant
+}
+
+impl Link {
+    pub(crate) fn open(settings: &Settings, exchange: &Exchange, registry: &Registry) -> Result<Self, Error> {
+        let interfaces = Interfaces::named(&settings.interfaces)?;
+        // Readers are made only after this, so no command can have slipped in before the filter.
+        let participant = interfaces.confining(|| {
+            let builder = DomainParticipantBuilder::new(settings.domain)
+                .with_only_networks(interfaces.addresses.clone());
+            Ok(builder
+                .socket_receive_buffer_size(SOCKET_BUFFER)
+                .socket_send_buffer_size(SOCKET_BUFFER)
+                .build()?)
+        })?;
+        let mut listener = participant.status_listener();
+        registry.register(listener.as_status_source_mio1(), EVENTS, Interest::READABLE)?;
+        let dds_topic = |topic: &Topic, qos: &QosPolicies| {
+            let kind = if topic.is_keyed() { TopicKind::WithKey } else { TopicKind::NoKey };
+            participant.create_topic(topic.name.into(), topic.type_name().into(), qos, kind)
+        };
+
+        // A provider must be able to answer before it can be asked, so writers come first.
+        let (publisher, mut writers) = (participant.create_publisher(&QosPolicies::default())?, Vec::new());
+        for outlet in exchange.outlets.lock().clone() {
+            let qos = settings.offered(outlet.profile);
+            let make = match settings.encoding {
+                Encoding::Xcdr2 => writer::<7>,
+                Encoding::Xcdr2Appendable => writer::<9>,
+                Encoding::Xcdr1 | Encoding::Xcdr1Connext => writer::<1>,
+            };
+            writers.push(make(&publisher, &dds_topic(outlet.topic, &qos)?, qos)?);
+        }
+
+        let (subscriber, mut readers) = (participant.create_subscriber(&QosPolicies::default())?, Vec::new());
+        for (index, inlet) in exchange.inlets.lock().clone().iter().enumerate() {
+            let qos = settings.requested(inlet.endpoint.profile);
+            let topic = dds_topic(inlet.topic(), &qos)?;
+            readers.push(if inlet.topic().is_keyed() {
+                let mut reader = subscriber.create_datareader(&topic, Some(qos))?;
+                registry.register(&mut reader, Token(index), Interest::READABLE)?;
+                AnyReader::Keyed(reader)
+            } else {
+                let mut reader = subscriber.create_datareader_no_key(&topic, Some(qos))?;
+                registry.register(&mut reader, Token(index), Interest::READABLE)?;
+                AnyReader::Keyless(reader)
+            });
+        }
+        Ok(Self { writers, readers, listener, participant, peers: BTreeMap::new() })
+    }
+
+    pub(crate) fn id(&self) -> Participant {
+        participant_of(self.participant.guid())
+    }
+
+    pub(crate) fn next_event(&self) -> Option<DomainParticipantStatusEvent> {
+        self.listener.try_recv_status()
+    }
+
+    pub(crate) fn reader_index(&self, guid: GUID) -> Option<usize> {
+        self.readers.iter().position(|reader| match reader {
+            AnyReader::Keyed(reader) => reader.guid() == guid,
+            AnyReader::Keyless(reader) => reader.guid() == guid,
+        })
+    }
+
+    /// Up to `limit` samples. An error is one sample that could not be read; the rest are still there.
+    pub(crate) fn take(
+        &mut self,
+        index: usize,
+        topic: &'static Topic,
+        limit: usize,
+    ) -> ReadResult<Vec<Taken>> {
+        raw::reading(topic, || match &mut self.readers[index] {
+            AnyReader::Keyed(reader) => {
+                let samples = reader.take(limit, ReadCondition::any())?.into_iter();
+                Ok(samples.map(|sample| (sample.sample_info().clone(), sample.into_value())).collect())
+            }
+            AnyReader::Keyless(reader) => {
+                let samples = reader.take(limit, ReadCondition::any())?.into_iter();
+                Ok(samples
+                    .map(|sample| (sample.sample_info().clone(), Sample::Value(sample.into_value())))
+                    .collect())
+            }
+        })
+    }
+}
+
+pub(crate) type Taken = (SampleInfo, Sample<Raw, RawKey>);
+
+enum AnyReader {
+    Keyed(with_key::DataReader<Raw, Decoded>),
+    Keyless(no_key::DataReader<Raw, Decoded>),
+}
+
+/// A writer, whatever its encoding and whether or not its topic has a key.
+pub(crate) trait AnyWriter: Send {
+    fn id(&self) -> GUID;
+    /// False if the send window is full.
+    fn put(&self, sample: Sample<Raw, RawKey>) -> bool;
+    fn await_acknowledgements(&self, patience: Duration);
+}
+
+fn writer<const HEADER: u8>(
+    publisher: &Publisher,
+    topic: &rustdds::Topic,
+    qos: QosPolicies,
+) -> Result<Box<dyn AnyWriter>, Error> {
+    Ok(match topic.kind() {
+        TopicKind::WithKey => {
+            Box::new(publisher.create_datawriter::<Raw, Encoded<HEADER>>(topic, Some(qos))?)
+        }
+        TopicKind::NoKey => {
+            Box::new(publisher.create_datawriter_no_key::<Raw, Encoded<HEADER>>(topic, Some(qos))?)
+        }
+    })
+}
+
+fn had_room<T>(written: Result<(), WriteError<T>>) -> bool {
+    !matches!(written, Err(WriteError::WouldBlock { .. }))
+}
+
+impl<const HEADER: u8> AnyWriter for with_key::DataWriter<Raw, Encoded<HEADER>> {
+    fn id(&self) -> GUID {
+        self.guid()
+    }
+
+    fn put(&self, sample: Sample<Raw, RawKey>) -> bool {
+        match sample {
+            Sample::Value(raw) => had_room(self.write(raw, Some(Timestamp::now()))),
+            Sample::Dispose(key) => had_room(self.dispose(&key, Some(Timestamp::now()))),
+        }
+    }
+
+    fn await_acknowledgements(&self, patience: Duration) {
+        // It is the last thing before leaving, so there is nothing to do about a failure.
+        let _ = self.wait_for_acknowledgments(patience);
+    }
+}
+
+impl<const HEADER: u8> AnyWriter for no_key::DataWriter<Raw, Encoded<HEADER>> {
+    fn id(&self) -> GUID {
+        self.guid()
+    }
+
+    fn put(&self, sample: Sample<Raw, RawKey>) -> bool {
+        // `rustdds` cannot dispose on a topic without a key.
+        sample.value().is_none_or(|raw| had_room(self.write(raw, Some(Timestamp::now()))))
+    }
+
+    fn await_acknowledgements(&self, patience: Duration) {
+        let _ = self.wait_for_acknowledgments(patience);
+    }
+}

@@ -1,0 +1,135 @@
+//! From the services' outbox to DDS writers.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use rustdds::bytes::Bytes;
+use rustdds::with_key::Sample;
+use tideward_model::{Encoding, Key, Value};
+
+use crate::exchange::Endpoint;
+use crate::link::Link;
+use crate::raw::{Raw, RawKey};
+use crate::{Change, Exchange, Profile};
+
+/// Changes taken in one turn, so that reading is not starved.
+const BATCH: usize = 2048;
+/// Changes that may wait for one writer's window, which a dead reader holds until its lease ends.
+const BACKLOG_LIMIT: usize = 16_384;
+
+pub(super) struct Outbound {
+    exchange: Arc<Exchange>,
+    encoding: Encoding,
+    outlets: Vec<Outlet>,
+    /// Outlets that have a backlog.
+    behind: BTreeSet<usize>,
+}
+
+struct Outlet {
+    endpoint: Arc<Endpoint>,
+    /// The last sample of each instance that has not been disposed.
+    alive: BTreeMap<Key, Bytes>,
+    /// Samples, or `None` for a dispose.
+    backlog: VecDeque<(Key, Option<Bytes>)>,
+}
+
+impl Outbound {
+    pub(super) fn new(exchange: &Arc<Exchange>, encoding: Encoding) -> Self {
+        let outlet = |endpoint| Outlet { endpoint, alive: BTreeMap::new(), backlog: VecDeque::new() };
+        let outlets = exchange.outlets.lock().iter().cloned().map(outlet).collect();
+        Self { exchange: exchange.clone(), encoding, outlets, behind: BTreeSet::new() }
+    }
+
+    /// A reader has matched. A `rustdds` history is not kept by instance, so late joiners are served here.
+    pub(super) fn greet(&mut self, index: usize) {
+        let endpoint = &self.outlets[index].endpoint;
+        endpoint.matched.store(true, Ordering::Relaxed);
+        // A status may not be published twice; the writer's own history has those.
+        if matches!(endpoint.profile, Profile::State | Profile::Elements) {
+            self.repeat(index);
+        }
+    }
+
+    /// Says again all that still holds, for a new participant.
+    pub(super) fn repeat_all(&mut self) {
+        (0..self.outlets.len()).for_each(|index| self.repeat(index));
+    }
+
+    fn repeat(&mut self, index: usize) {
+        for (key, sample) in self.outlets[index].alive.clone() {
+            self.enqueue(index, key, Some(sample));
+        }
+    }
+
+    pub(super) fn withdraw_reports(&mut self) {
+        for index in 0..self.outlets.len() {
+            if self.outlets[index].endpoint.profile != Profile::Command {
+                let alive = std::mem::take(&mut self.outlets[index].alive);
+                alive.into_keys().for_each(|key| self.enqueue(index, key, None));
+            }
+        }
+    }
+
+    fn enqueue(&mut self, index: usize, key: Key, sample: Option<Bytes>) {
+        let Outlet { endpoint, backlog, .. } = &mut self.outlets[index];
+        if endpoint.profile == Profile::Report {
+            backlog.retain(|(waiting, _)| *waiting != key);
+        }
+        if backlog.len() == BACKLOG_LIMIT {
+            backlog.pop_front();
+            if self.exchange.health.count("dds_writes_dropped") {
+                tracing::error!(
+                    topic = endpoint.topic.name,
+                    "a reader is not keeping up: a sample was dropped"
+                );
+            }
+        }
+        backlog.push_back((key, sample));
+        self.behind.insert(index);
+    }
+
+    /// False if changes are left, because a window is full.
+    pub(super) fn write(&mut self, link: &Link) -> bool {
+        let exchange = self.exchange.clone();
+        for (index, change) in exchange.outbox.batch(BATCH) {
+            let Outlet { endpoint, alive, .. } = &mut self.outlets[index];
+            match change {
+                Change::Write(value) => {
+                    let (key, sample) =
+                        (endpoint.topic.key(&value), endpoint.topic.encode(&value, self.encoding));
+                    let sample = Bytes::from(sample.into_boxed_slice());
+                    alive.insert(key.clone(), sample.clone());
+                    self.enqueue(index, key, Some(sample));
+                }
+                Change::Dispose(key) if alive.remove(&key).is_some() => self.enqueue(index, key, None),
+                Change::Dispose(_) => {}
+            }
+            // At once, so that samples of different topics leave in the order that they were written.
+            self.flush(index, link);
+        }
+        self.behind.clone().into_iter().for_each(|index| self.flush(index, link));
+        self.behind.is_empty()
+    }
+
+    fn flush(&mut self, index: usize, link: &Link) {
+        let Outlet { endpoint, backlog, .. } = &mut self.outlets[index];
+        while let Some((key, sample)) = backlog.front() {
+            let raw = match sample {
+                Some(bytes) => {
+                    Sample::Value(Raw { key: RawKey::default(), bytes: bytes.clone(), value: Value::Absent })
+                }
+                None => {
+                    let bytes =
+                        endpoint.topic.encode_key(&endpoint.topic.key_members(key), self.encoding).into();
+                    Sample::Dispose(RawKey { key: key.clone(), bytes })
+                }
+            };
+            if !link.writers[index].put(raw) {
+                return;
+            }
+            backlog.pop_front();
+        }
+        self.behind.remove(&index);
+    }
+}
