@@ -4,6 +4,7 @@
 
 pub mod actor;
 mod angle;
+pub mod avoidance;
 mod clock;
 pub mod contact;
 pub mod document;

@@ -71,6 +71,11 @@ impl Tolerance {
         Self { below: either_way, above: either_way, breach: Breach::Reported }
     }
 
+    /// The same limits, with nothing failing for a breach.
+    pub fn lenient(self) -> Self {
+        Self { breach: Breach::Reported, ..self }
+    }
+
     pub fn admits(&self, error: f64) -> bool {
         (-self.below..=self.above).contains(&error)
     }
@@ -242,8 +247,6 @@ pub struct Hover {
     pub radius: Held<f64>,
     pub heading: Option<Held<Direction>>,
     pub elevation: Level,
-    /// Regain the elevation before the position, when both are lost.
-    pub elevation_first: bool,
     pub transit: Passage,
 }
 

@@ -62,12 +62,19 @@ pub struct NavState {
     /// Metres a second downward.
     pub depth_rate: f64,
     pub altitude: Option<f64>,
+    pub altitude_rate: f64,
     pub pitch: Option<Angle>,
     pub pitch_rate: f64,
     pub roll: Option<Angle>,
     pub roll_rate: f64,
     /// The air's velocity over the ground.
     pub wind: Option<Vec2>,
+    /// The air's velocity past the vehicle, with "north" toward the bow.
+    pub apparent_wind: Option<Vec2>,
+    pub heave: Option<f64>,
+    pub energy: Option<f64>,
+    /// The time of day by a receiver's clock.
+    pub utc: Option<WallTime>,
     /// Magnetic north, from true north.
     pub variation: Option<Angle>,
 }
@@ -83,6 +90,11 @@ impl NavState {
 
     pub fn speed(&self) -> f64 {
         self.velocity.length()
+    }
+
+    /// Speed over the ground, negative when it is astern.
+    pub fn signed_speed(&self) -> f64 {
+        self.speed().copysign(self.velocity.dot(Vec2::unit(self.heading)))
     }
 
     /// Speed ahead through the water, whether or not there is a log.

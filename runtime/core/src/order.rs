@@ -101,6 +101,8 @@ impl fmt::Display for Failure {
 pub enum Request {
     Take(Order),
     Cancel(OrderId),
+    /// Ends the order as failed, if it has the vehicle.
+    Abort(OrderId, Failure),
     /// Changes the pace of the route in hand. Only the order's `pace` and replies are used.
     Repace(Order),
 }
@@ -158,8 +160,17 @@ impl HelmLine {
 
     /// Gives the vehicle up, if this order has it.
     pub fn cancel(&self, order: OrderId) {
-        if let Err(Full(_)) = self.vessel.requests.push(Request::Cancel(order)) {
-            tracing::error!("the helm is not reading: a cancel was lost");
+        self.insist(Request::Cancel(order));
+    }
+
+    /// Takes the vehicle from an order, whoever gave it.
+    pub fn abort(&self, order: OrderId, failure: Failure) {
+        self.insist(Request::Abort(order, failure));
+    }
+
+    fn insist(&self, request: Request) {
+        if let Err(Full(request)) = self.vessel.requests.push(request) {
+            tracing::error!(?request, "the helm is not reading: a request was lost");
         }
     }
 

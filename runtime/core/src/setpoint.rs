@@ -32,6 +32,8 @@ pub struct Motion {
     pub pitch_limit: Option<Angle>,
     /// Where the behavior is bound next, so that the guard can find another way there.
     pub bound_for: Option<Position>,
+    /// The guard has changed the course or speed that the behavior wanted.
+    pub diverted: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -62,7 +64,7 @@ pub enum Vertical {
 
 impl Motion {
     pub fn new(aim: Aim, thrust: Thrust, vertical: Vertical) -> Self {
-        Self { aim, turn_rate: 0.0, thrust, vertical, pitch_limit: None, bound_for: None }
+        Self { aim, turn_rate: 0.0, thrust, vertical, pitch_limit: None, bound_for: None, diverted: false }
     }
 }
 

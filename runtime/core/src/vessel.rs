@@ -2,6 +2,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use crate::Clock;
+use crate::avoidance::Avoidance;
 use crate::contact::{Contact, ContactReport};
 use crate::health::Health;
 use crate::hull::Hull;
@@ -37,6 +38,8 @@ pub struct Vessel {
     pub wanted: Latest<Stamped<Setpoint>>,
     /// From the guard to the autopilot.
     pub allowed: Latest<Stamped<Setpoint>>,
+    /// What the guard is doing. It is published when it changes.
+    pub avoidance: Latest<Avoidance>,
     /// From the autopilot to the driver.
     pub demand: Latest<Stamped<Effort>>,
     /// What the driver last gave the hardware.
@@ -68,6 +71,7 @@ impl Vessel {
             verdict: Latest::default(),
             wanted: Latest::default(),
             allowed: Latest::default(),
+            avoidance: Latest::default(),
             demand: Latest::default(),
             applied: Latest::default(),
             orders_given: AtomicU64::new(0),

@@ -219,13 +219,6 @@ impl Hull {
         self.surge.mass / self.sway.mass * self.sway.response
     }
 
-    /// Roughly how long it takes to answer its helm in a planned turn.
-    pub fn helm_lag(&self) -> f64 {
-        let actuator = if self.can_pivot() { self.surge.lag } else { self.steering.lag };
-        let stiffening = 1.0 + self.steering.damping_growth * self.planned_turn_rate();
-        self.steering.response / stiffening + actuator
-    }
-
     /// Roughly how long it takes to gather or lose way.
     pub fn speed_lag(&self) -> f64 {
         self.surge.mass * self.speed.top / self.surge.thrust_ahead + self.surge.lag

@@ -92,7 +92,6 @@ fn hover(keys: &Keys, hull: &Hull) -> Result<Goal, Problem> {
         radius: keys.need("radius", Keys::positive)?.into(),
         heading: keys.angle("heading")?.map(|heading| Direction::True(heading).into()),
         elevation: own.elevation,
-        elevation_first: false,
         transit: transit(keys, own)?,
     }))
 }

@@ -134,7 +134,6 @@ fn every_kind_of_step_becomes_its_maneuver() {
             radius: 3.0.into(),
             heading: Some(toward(180.0).into()),
             elevation: None,
-            elevation_first: false,
             transit: cruise,
         }),
         Goal::Drift(Drift {
