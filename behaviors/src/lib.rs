@@ -1,1 +1,39 @@
+//! From an order to an effort: the helm, the maneuvers, the guard and the autopilot.
+//!
+//! The logic takes values and a time and returns values. Nothing here knows a protocol.
 
+mod autopilot;
+mod behavior;
+mod guard;
+mod guidance;
+mod helm;
+mod maneuvers;
+mod settings;
+
+use std::sync::Arc;
+
+use tideward_core::Vessel;
+use tideward_core::actor::Spec;
+use tideward_core::hull::Hull;
+use tideward_core::maneuver::Maneuver;
+use tideward_core::order::Failure;
+
+pub use autopilot::Settings as AutopilotSettings;
+pub use guard::Settings as GuardSettings;
+pub use settings::{Tolerances, Tuning};
+
+/// Whether this vehicle could sail `maneuver`, as far as can be told before it is afloat.
+pub fn check(maneuver: &Maneuver, hull: &Hull, tuning: &Tuning) -> Result<(), Failure> {
+    maneuvers::of(&maneuver.goal).check(&maneuver.goal, hull)?;
+    guard::check(&maneuver.goal, hull, &tuning.guard)
+}
+
+/// The helm, the guard and the autopilot.
+pub fn control_actors(vessel: &Arc<Vessel>, tuning: &Arc<Tuning>) -> Vec<Spec> {
+    vec![autopilot::actor(vessel, tuning), guard::actor(vessel, tuning), helm::actor(vessel, tuning)]
+}
+
+/// One actor for each maneuver.
+pub fn behavior_actors(vessel: &Arc<Vessel>, tuning: &Arc<Tuning>) -> Vec<Spec> {
+    maneuvers::ALL.iter().map(|kind| behavior::actor(*kind, vessel, tuning)).collect()
+}

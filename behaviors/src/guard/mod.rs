@@ -1,0 +1,143 @@
+//! Every setpoint passes through here: it is bent around fences, then traffic, then held to the limits.
+
+mod fences;
+mod limits;
+mod traffic;
+
+use std::sync::Arc;
+
+use fences::Fences;
+use serde::{Deserialize, Serialize};
+use tideward_core::actor::{Doorbell, Spec, Task};
+use tideward_core::avoidance::{Avoidance, Limits};
+use tideward_core::document::{BadValue, within};
+use tideward_core::hull::Hull;
+use tideward_core::maneuver::Goal;
+use tideward_core::nav::NavState;
+use tideward_core::order::Failure;
+use tideward_core::setpoint::Stamped;
+use tideward_core::topic::Seen;
+use tideward_core::{Moment, Position, Vessel};
+use traffic::Traffic;
+
+use crate::Tuning;
+use crate::autopilot::Gains;
+
+/// `[guard]`
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {
+    avoidance: bool,
+    clearance: Option<f64>,
+    pub keep_in: Option<Vec<Position>>,
+    pub keep_out: Vec<Vec<Position>>,
+    /// How far from a fence the way round it is planned.
+    fence_margin: Option<f64>,
+    max_speed: Option<f64>,
+    max_depth: Option<f64>,
+    min_altitude: Option<f64>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            avoidance: true,
+            clearance: None,
+            keep_in: None,
+            keep_out: Vec::new(),
+            fence_margin: None,
+            max_speed: None,
+            max_depth: None,
+            min_altitude: None,
+        }
+    }
+}
+
+impl Settings {
+    pub(crate) fn check(&self, hull: &Hull) -> Result<(), BadValue> {
+        within("guard.clearance", self.clearance, 1.0..=20_000.0)?;
+        limits::check_settings(self, hull)?;
+        fences::check_settings(self)
+    }
+
+    pub(crate) fn limits(&self, hull: &Hull) -> Limits {
+        let clearance =
+            self.avoidance.then(|| self.clearance.unwrap_or_else(|| traffic::usual_clearance(hull)));
+        Limits { clearance, ..limits::of(self, hull) }
+    }
+}
+
+/// What each part of the guard may look at in one step.
+struct Scene<'a> {
+    nav: &'a NavState,
+    hull: &'a Hull,
+    gains: &'a Gains,
+    limits: Limits,
+    goal: &'a Goal,
+}
+
+/// Refuses a goal that the guard would never let be reached.
+pub(crate) fn check(goal: &Goal, hull: &Hull, settings: &Settings) -> Result<(), Failure> {
+    limits::check_goal(goal, hull, &settings.limits(hull))?;
+    fences::check_goal(goal, hull, settings)
+}
+
+pub(crate) fn actor(vessel: &Arc<Vessel>, tuning: &Arc<Tuning>) -> Spec {
+    let (bell, vessel, tuning) = (Doorbell::default(), vessel.clone(), tuning.clone());
+    vessel.wanted.subscribe(&bell);
+    vessel.in_hand.subscribe(&bell);
+    let make = move || Guard {
+        fences: Fences::new(&tuning.guard, &vessel.hull),
+        traffic: Traffic::default(),
+        vessel: vessel.clone(),
+        tuning: tuning.clone(),
+        seen: Seen::default(),
+    };
+    Spec::new("guard", bell, make).vital()
+}
+
+struct Guard {
+    vessel: Arc<Vessel>,
+    tuning: Arc<Tuning>,
+    fences: Fences,
+    traffic: Traffic,
+    seen: Seen,
+}
+
+impl Guard {
+    fn report(&self, avoidance: Avoidance) {
+        if self.vessel.avoidance.read(|last| *last != avoidance).unwrap_or(true) {
+            self.vessel.avoidance.publish(avoidance);
+        }
+    }
+}
+
+impl Task for Guard {
+    fn step(&mut self, _: Moment) -> Option<Moment> {
+        let vessel = &*self.vessel;
+        let Some((order, maneuver)) = vessel.in_hand.read(|order| (order.id, order.maneuver.clone())) else {
+            self.report(Avoidance::default());
+            return None;
+        };
+        // A behavior that has lost the vehicle may not know it yet.
+        let wanted = vessel.wanted.fresh(&mut self.seen).filter(|wanted| wanted.order == Some(order))?;
+        let (nav, hull) = (&vessel.nav.get()?, &vessel.hull);
+        let scene = Scene {
+            nav,
+            hull,
+            gains: &self.tuning.gains,
+            limits: self.tuning.limits(hull),
+            goal: &maneuver.goal,
+        };
+
+        let mut avoidance = Avoidance::default();
+        let mut value = self.fences.steer(limits::apply(wanted.value, &scene), &scene, &mut avoidance);
+        if let Some(contacts) = vessel.contacts.get() {
+            let sea_room = |course| self.fences.sea_room(course, &scene);
+            value = self.traffic.steer(value, &contacts, &sea_room, &scene, &mut avoidance);
+        }
+        vessel.allowed.publish(Stamped { value: limits::apply(value, &scene), ..wanted });
+        self.report(avoidance);
+        None
+    }
+}
