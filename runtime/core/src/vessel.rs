@@ -33,6 +33,8 @@ pub struct Vessel {
     pub progress: Latest<Progress>,
     /// From a behavior to the helm: its maneuver is over.
     pub verdict: Latest<(OrderId, Outcome)>,
+    /// An order was canceled because whoever gave it can no longer be heard, and why.
+    pub link_lost: Latest<(OrderId, String)>,
 
     /// From the behavior to the guard.
     pub wanted: Latest<Stamped<Setpoint>>,
@@ -69,6 +71,7 @@ impl Vessel {
             in_hand: Latest::default(),
             progress: Latest::default(),
             verdict: Latest::default(),
+            link_lost: Latest::default(),
             wanted: Latest::default(),
             allowed: Latest::default(),
             avoidance: Latest::default(),
