@@ -73,7 +73,8 @@ pub(crate) fn speed_while_turning(course: Angle, speed: f64, situation: &Situati
     let nav = situation.nav;
     let needed = (Vec2::toward(course, speed) - nav.drift).direction();
     let off = nav.heading.turn_to(needed).abs().degrees();
-    if !situation.hull.can_pivot() || off < 30.0 {
+    // On a detour it points away from `course` on purpose.
+    if !situation.hull.can_pivot() || off < 30.0 || situation.diverted {
         return speed;
     }
     (speed * (90.0 - off) / 60.0).max(crawl(situation)).min(speed)

@@ -153,7 +153,8 @@ impl Leg {
             }
             Way::Line(follower, Some(corner)) => {
                 let to_turn = (self.line.length - corner.lead - along).max(0.0);
-                let limit = if corner.speed < speed::planned(&waypoint.pace, situation.hull) {
+                let slows = corner.speed < speed::planned(&waypoint.pace, situation.hull);
+                let limit = if slows && !situation.diverted {
                     corner.speed + to_turn / (1.5 * situation.hull.speed_lag())
                 } else {
                     speed
