@@ -2,7 +2,7 @@
 
 mod gains;
 mod loops;
-mod triangle;
+pub(crate) mod triangle;
 
 use std::sync::Arc;
 

@@ -11,14 +11,14 @@ const LEAST_WAY: f64 = 0.05;
 const LEAST_SHARE_AHEAD: f64 = 0.25;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Helming {
-    pub(super) heading: Option<Angle>,
+pub(crate) struct Helming {
+    pub(crate) heading: Option<Angle>,
     /// How fast that heading is turning.
-    pub(super) turn_rate: f64,
-    pub(super) way: f64,
+    pub(crate) turn_rate: f64,
+    pub(crate) way: f64,
 }
 
-pub(super) fn solve(motion: &Motion, nav: &NavState, hull: &Hull) -> Helming {
+pub(crate) fn solve(motion: &Motion, nav: &NavState, hull: &Hull) -> Helming {
     let (ground_speed, way) = match motion.thrust {
         Thrust::Ground(speed) => (Some(speed), speed),
         Thrust::Water(way) => (None, way),

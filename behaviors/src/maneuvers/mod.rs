@@ -2,11 +2,11 @@
 
 mod drift;
 mod effort;
-mod figure8;
+pub(crate) mod figure8;
 mod float;
 mod hover;
-mod polygon;
-mod racetrack;
+pub(crate) mod polygon;
+pub(crate) mod racetrack;
 mod stationkeep;
 mod vector;
 mod velocity;
