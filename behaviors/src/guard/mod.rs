@@ -6,6 +6,7 @@ mod traffic;
 
 use std::sync::Arc;
 
+pub(crate) use fences::Chart;
 use fences::Fences;
 use serde::{Deserialize, Serialize};
 use tideward_core::actor::{Doorbell, Spec, Task};
@@ -14,7 +15,7 @@ use tideward_core::document::{BadValue, within};
 use tideward_core::hull::Hull;
 use tideward_core::maneuver::Goal;
 use tideward_core::nav::NavState;
-use tideward_core::order::Failure;
+use tideward_core::order::{Failure, Outcome};
 use tideward_core::setpoint::Stamped;
 use tideward_core::topic::Seen;
 use tideward_core::{Moment, Position, Vessel};
@@ -132,6 +133,9 @@ impl Task for Guard {
 
         let mut avoidance = Avoidance::default();
         let mut value = self.fences.steer(limits::apply(wanted.value, &scene), &scene, &mut avoidance);
+        if let Some(failure) = self.fences.take_impasse() {
+            vessel.verdict.publish((order, Outcome::Failed(failure)));
+        }
         if let Some(contacts) = vessel.contacts.get() {
             let sea_room = |course| self.fences.sea_room(course, &scene);
             value = self.traffic.steer(value, &contacts, &sea_room, &scene, &mut avoidance);
