@@ -4,6 +4,7 @@
 
 mod autopilot;
 mod behavior;
+mod failsafe;
 mod guard;
 mod guidance;
 mod helm;
@@ -19,6 +20,7 @@ use tideward_core::maneuver::Maneuver;
 use tideward_core::order::Failure;
 
 pub use autopilot::Settings as AutopilotSettings;
+pub use failsafe::Settings as FailsafeSettings;
 pub use guard::Settings as GuardSettings;
 pub use settings::{Tolerances, Tuning};
 
@@ -28,9 +30,9 @@ pub fn check(maneuver: &Maneuver, hull: &Hull, tuning: &Tuning) -> Result<(), Fa
     guard::check(&maneuver.goal, hull, &tuning.guard)
 }
 
-/// The helm, the guard and the autopilot.
+/// The helm, the guard, the autopilot and the failsafes.
 pub fn control_actors(vessel: &Arc<Vessel>, tuning: &Arc<Tuning>) -> Vec<Spec> {
-    vec![autopilot::actor(vessel, tuning), guard::actor(vessel, tuning), helm::actor(vessel, tuning)]
+    [autopilot::actor, guard::actor, helm::actor, failsafe::actor].map(|actor| actor(vessel, tuning)).into()
 }
 
 /// One actor for each maneuver.

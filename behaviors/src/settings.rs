@@ -5,7 +5,7 @@ use tideward_core::document::{BadValue, within};
 use tideward_core::hull::Hull;
 
 use crate::autopilot::Gains;
-use crate::{AutopilotSettings, GuardSettings};
+use crate::{AutopilotSettings, FailsafeSettings, GuardSettings};
 
 /// All that config and the hull decide about how the vehicle is sailed.
 #[derive(Clone, Debug)]
@@ -13,6 +13,7 @@ pub struct Tuning {
     pub(crate) gains: Gains,
     pub(crate) tolerances: Tolerances,
     pub(crate) guard: GuardSettings,
+    pub(crate) failsafe: FailsafeSettings,
 }
 
 /// `[tolerances]`: when a value counts as achieved, if its command does not say.
@@ -65,7 +66,18 @@ impl Tuning {
         within("tolerances.failure_delay", tolerances.failure_delay, 0.0..=1e6)?;
         within("tolerances.patience", tolerances.patience, 5.0..=1e6)?;
         guard.check(hull)?;
-        Ok(Self { gains: Gains::new(hull, autopilot)?, tolerances: tolerances.clone(), guard: guard.clone() })
+        Ok(Self {
+            gains: Gains::new(hull, autopilot)?,
+            tolerances: tolerances.clone(),
+            guard: guard.clone(),
+            failsafe: FailsafeSettings::default(),
+        })
+    }
+
+    /// With these failsafes in place of the default ones.
+    pub fn with_failsafes(self, failsafe: &FailsafeSettings) -> Result<Self, BadValue> {
+        failsafe.check(&self.guard)?;
+        Ok(Self { failsafe: failsafe.clone(), ..self })
     }
 
     pub fn limits(&self, hull: &Hull) -> Limits {

@@ -62,6 +62,11 @@ impl Health {
         self.first_given_up(|candidate| candidate.name == actor)
     }
 
+    /// Why each actor that is no longer restarted is not.
+    pub fn all_given_up(&self) -> Vec<String> {
+        self.0.lock().actors.iter().filter_map(|actor| actor.given_up.clone()).collect()
+    }
+
     /// Why no maneuver can be sailed, if a vital actor has been given up.
     pub fn disabled(&self) -> Option<String> {
         self.first_given_up(|actor| actor.vital)
