@@ -10,7 +10,7 @@ pub(crate) use fences::Chart;
 use fences::Fences;
 use serde::{Deserialize, Serialize};
 use tideward_core::actor::{Doorbell, Spec, Task};
-use tideward_core::avoidance::{Avoidance, Limits};
+use tideward_core::avoidance::{Avoidance, Encounter, Influence, Limits};
 use tideward_core::document::{BadValue, within};
 use tideward_core::hull::Hull;
 use tideward_core::maneuver::Goal;
@@ -108,6 +108,14 @@ struct Guard {
 impl Guard {
     fn report(&self, avoidance: Avoidance) {
         if self.vessel.avoidance.read(|last| *last != avoidance).unwrap_or(true) {
+            match avoidance.influences.iter().find(|influence| influence.encounter == Encounter::InExtremis) {
+                Some(Influence { contact, .. }) => {
+                    self.vessel
+                        .health
+                        .raise("collision", format!("the clearance from {contact} cannot be kept"));
+                }
+                None => self.vessel.health.clear("collision"),
+            }
             self.vessel.avoidance.publish(avoidance);
         }
     }
@@ -116,7 +124,8 @@ impl Guard {
 impl Task for Guard {
     fn step(&mut self, _: Moment) -> Option<Moment> {
         let vessel = &*self.vessel;
-        let Some((order, maneuver)) = vessel.in_hand.read(|order| (order.id, order.maneuver.clone())) else {
+        let in_hand = vessel.in_hand.read(|order| (order.id, order.maneuver.clone(), order.span.clone()));
+        let Some((order, maneuver, span)) = in_hand else {
             self.report(Avoidance::default());
             return None;
         };
@@ -138,7 +147,7 @@ impl Task for Guard {
         }
         if let Some(contacts) = vessel.contacts.get() {
             let sea_room = |course| self.fences.sea_room(course, &scene);
-            value = self.traffic.steer(value, &contacts, &sea_room, &scene, &mut avoidance);
+            value = span.in_scope(|| self.traffic.steer(value, &contacts, &sea_room, &scene, &mut avoidance));
         }
         vessel.allowed.publish(Stamped { value: limits::apply(value, &scene), ..wanted });
         self.report(avoidance);

@@ -1,29 +1,295 @@
-//! Keeping clear of other vessels.
+//! Keeping clear of other vessels, by COLREGS rules 8 and 13 to 17.
+//!
+//! Each step sails the present plan out against every ship in reach. Only a conflict that has fallen due
+//! starts a search for another, so an alteration that works is never changed.
 
-use tideward_core::Angle;
-use tideward_core::avoidance::Avoidance;
+mod alteration;
+mod intent;
+mod passing;
+mod rules;
+mod search;
+mod ship;
+#[cfg(test)]
+mod tests;
+mod track;
+
+use alteration::Alteration;
+use intent::{Intent, Recollection};
+use passing::Passing;
+use rules::Engagement;
+use search::Search;
+use ship::{Ship, Timing};
+use tideward_core::avoidance::{Avoidance, Signal};
 use tideward_core::contact::Contact;
 use tideward_core::hull::Hull;
-use tideward_core::setpoint::Setpoint;
+use tideward_core::setpoint::{Motion, Setpoint, Vertical};
+use tideward_core::{Angle, Moment};
+use track::Track;
 
 use super::Scene;
+
+/// Multiples of the standoff. A plan is made with more room than it is kept with, so noise undoes none.
+const PLANNED_MARGIN: f64 = 1.25;
+const RESUMING_MARGIN: f64 = 1.15;
+const KEPT_MARGIN: f64 = 1.04;
+/// Metres: the deepest laden ships draw about 25.
+const BELOW_ANY_KEEL: f64 = 30.0;
+/// Seconds between searches for the same ships.
+const SEARCH_PERIOD: f64 = 1.0;
+/// After this many seconds without a setpoint, what was planned is out of date.
+const MEMORY: f64 = 5.0;
 
 pub(super) fn usual_clearance(hull: &Hull) -> f64 {
     (10.0 * hull.length).max(2.0 * hull.hardest_radius())
 }
 
 #[derive(Default)]
-pub(super) struct Traffic {}
+pub(super) struct Traffic {
+    stage: Stage,
+    engagements: Vec<Engagement>,
+    seen: Recollection,
+    stepped: Moment,
+    searched: Option<Moment>,
+    /// The depth at which the helm was taken, for a setpoint that names none.
+    depth: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+enum Stage {
+    /// The behavior has the helm.
+    #[default]
+    Free,
+    Altered(Plan),
+    /// Making straight for the next point, or waiting, until the behavior's own way is clear too.
+    Interim,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Plan {
+    alteration: Alteration,
+    until: Moment,
+    resolves: bool,
+    signal: Option<Signal>,
+}
+
+/// All that one step looks at.
+struct Picture<'a> {
+    ships: Vec<(Ship, Option<Engagement>)>,
+    intent: Intent,
+    sea_room: &'a dyn Fn(Angle) -> f64,
+    scene: &'a Scene<'a>,
+}
+
+fn stays_below_any_keel(wanted: &Setpoint, scene: &Scene) -> bool {
+    let rising = match wanted {
+        Setpoint::Motion(Motion { vertical: Vertical::Depth(depth), .. }) => *depth < BELOW_ANY_KEEL,
+        Setpoint::Motion(Motion { vertical: Vertical::Rate(rate), .. }) => *rate < 0.0,
+        Setpoint::Motion(Motion { vertical: Vertical::Pitch(pitch), .. }) => *pitch > Angle::ZERO,
+        Setpoint::Neutral | Setpoint::Effort(_) => false,
+    };
+    scene.hull.dive.is_some() && !rising && scene.nav.depth.is_some_and(|depth| depth >= BELOW_ANY_KEEL)
+}
+
+impl Picture<'_> {
+    /// Whether the vehicle could take to `track` without having to alter again.
+    fn is_clear(&self, track: &Track) -> bool {
+        self.ships.iter().all(|(ship, engagement)| {
+            let conflict = Passing::of(&track.legs, ship, RESUMING_MARGIN).conflict(ship);
+            match engagement.filter(|engagement| engagement.acted) {
+                Some(engagement) if self.intent.on_passage => {
+                    conflict.is_none() && !engagement.passes_wrongly(ship, &track.legs)
+                }
+                _ => conflict.is_none_or(|entry| entry > ship.timing.watch()),
+            }
+        })
+    }
+
+    fn interim(&self) -> Track {
+        self.intent.interim_after(Track::from_here(self.scene), self.scene)
+    }
+
+    /// Whether the range is opening from every ship that `plan` is for.
+    fn all_are_past(&self, plan: &Plan) -> bool {
+        let velocity = plan.alteration.way(self.scene).velocity(self.scene);
+        self.ships.iter().all(|(ship, engagement)| {
+            engagement.is_none_or(|engagement| !engagement.acted) || ship.nearest_in(velocity) <= 0.0
+        })
+    }
+}
 
 impl Traffic {
     pub(super) fn steer(
         &mut self,
         wanted: Setpoint,
-        _contacts: &[Contact],
-        _sea_room: &dyn Fn(Angle) -> f64,
-        _: &Scene,
-        _: &mut Avoidance,
+        contacts: &[Contact],
+        sea_room: &dyn Fn(Angle) -> f64,
+        scene: &Scene,
+        avoidance: &mut Avoidance,
     ) -> Setpoint {
-        wanted
+        let now = scene.nav.at;
+        let clearance =
+            scene.limits.clearance.filter(|_| !contacts.is_empty() && !stays_below_any_keel(&wanted, scene));
+        if clearance.is_none() || now - self.stepped > MEMORY {
+            *self = Self::default();
+        }
+        self.stepped = now;
+        let Some(clearance) = clearance else { return wanted };
+
+        let intent = Intent::new(&wanted, !matches!(self.stage, Stage::Free), &mut self.seen, scene);
+        let ships = ship::survey(contacts, clearance, intent.pace, intent.velocity, scene);
+        let intent = intent.foresee(&wanted, &ships, sea_room, &mut self.seen, scene);
+        let engagement = |ship: &Ship| self.engagements.iter().find(|known| known.id == ship.id).copied();
+        let ships = ships.into_iter().map(|ship| (ship, engagement(&ship))).collect();
+        let mut picture = Picture { ships, intent, sea_room, scene };
+
+        self.stand_down(&picture);
+        if let Some(timing) = self.look_out(&mut picture) {
+            self.alter(timing, &mut picture);
+        }
+        self.report(&picture, avoidance);
+        self.orders(wanted, &picture)
+    }
+
+    /// Ends an alteration that has done its work, and gives the helm back when that is safe.
+    fn stand_down(&mut self, picture: &Picture) {
+        let done = match self.stage {
+            Stage::Free => return,
+            Stage::Altered(plan) if plan.resolves && picture.scene.nav.at >= plan.until => true,
+            Stage::Altered(plan) => {
+                (!picture.intent.on_passage || picture.all_are_past(&plan))
+                    && picture.is_clear(&picture.interim())
+            }
+            Stage::Interim => true,
+        };
+        if done && picture.is_clear(&picture.intent.resumed(picture.scene)) {
+            tracing::info!("clear of traffic; resuming");
+            self.stage = Stage::Free;
+        } else if done {
+            self.stage = Stage::Interim;
+        }
+    }
+
+    /// The course that is being steered, and the track that it is the start of.
+    fn planned(&self, picture: &Picture) -> (Angle, Track) {
+        let Picture { intent, scene, .. } = picture;
+        let (velocity, track) = match self.stage {
+            Stage::Free => (intent.velocity, intent.resumed(scene)),
+            Stage::Interim => (intent.interim_velocity(scene), picture.interim()),
+            Stage::Altered(Plan { alteration, until, resolves, .. }) => {
+                let way = alteration.way(scene);
+                let held =
+                    Track::from_here(scene).come_to(way, scene).hold_until(until - scene.nav.at, scene);
+                let track = if resolves { intent.interim_after(held, scene) } else { held };
+                let Alteration::Steer { course, .. } = alteration else { return (way.heading, track) };
+                return (course, track);
+            }
+        };
+        (if intent.on_passage { velocity.direction() } else { scene.nav.heading }, track)
+    }
+
+    /// Opens and closes engagements. If it is time to act, gives the timing of the most pressing ship.
+    fn look_out(&mut self, picture: &mut Picture) -> Option<Timing> {
+        let (course, track) = self.planned(picture);
+        let (nav, free) = (picture.scene.nav, matches!(self.stage, Stage::Free));
+        let mut due: Option<(f64, Timing)> = None;
+        for (ship, engagement) in &mut picture.ships {
+            let conflict = Passing::of(&track.legs, ship, KEPT_MARGIN).conflict(ship);
+            if conflict.is_some_and(|entry| entry <= ship.timing.watch()) {
+                engagement.get_or_insert_with(|| Engagement::new(ship, course));
+            }
+            let Some(engaged) = engagement else { continue };
+            let opening = ship.nearest_in(nav.velocity) <= 0.0 && ship.gap >= ship.clearance;
+            engaged.in_extremis &= !opening && (conflict.is_some() || ship.gap < ship.clearance);
+            match conflict {
+                Some(entry) if entry <= engaged.notice(ship, picture.intent.on_passage) => {
+                    if !std::mem::replace(&mut engaged.acted, true) || free {
+                        self.searched = None;
+                    }
+                    due = due.filter(|(sooner, _)| *sooner <= entry).or(Some((entry, ship.timing)));
+                }
+                None if free && (opening || Passing::of(&track.legs, ship, 2.0).conflict(ship).is_none()) => {
+                    *engagement = None;
+                }
+                _ => {}
+            }
+        }
+        let due = due.map(|(_, timing)| timing).or_else(|| self.outlived(picture));
+        due.filter(|_| self.searched.is_none_or(|at| nav.at - at >= SEARCH_PERIOD))
+    }
+
+    /// An alteration needs another thought when a fence nears, or while it has no way on in view.
+    fn outlived(&self, picture: &Picture) -> Option<Timing> {
+        let (Stage::Altered(plan), scene) = (self.stage, picture.scene) else { return None };
+        let velocity = plan.alteration.way(scene).velocity(scene);
+        let fenced =
+            (picture.sea_room)(velocity.direction()) < velocity.length() * (plan.until - scene.nav.at) / 2.0;
+        let (ship, _) =
+            picture.ships.iter().find(|(_, engagement)| engagement.is_some()).or(picture.ships.first())?;
+        (fenced || !plan.resolves).then_some(ship.timing)
+    }
+
+    fn alter(&mut self, timing: Timing, picture: &mut Picture) {
+        let (scene, (course, _)) = (picture.scene, self.planned(picture));
+        let held = if let Stage::Altered(plan) = self.stage { Some(plan) } else { None };
+        let search = Search {
+            ships: &picture.ships,
+            intent: &picture.intent,
+            course,
+            held: held.map(|plan| plan.alteration),
+            timing,
+            sea_room: picture.sea_room,
+            scene,
+        };
+        let search::Choice { alteration, hold, resolves } = search.best();
+        let unchanged = held.filter(|plan| plan.alteration == alteration);
+        if unchanged.is_none() {
+            let acted = picture.ships.iter().filter_map(|(_, engagement)| engagement.filter(|it| it.acted));
+            let ships: Vec<_> = acted.map(|it| format!("{} ({:?})", it.id, it.encounter)).collect();
+            tracing::info!("{alteration} to keep clear of {}", ships.join(", "));
+        }
+        if matches!(self.stage, Stage::Free) {
+            self.depth = scene.nav.depth.unwrap_or(0.0);
+        }
+        let signal = unchanged.map_or_else(|| alteration.signal(course), |plan| plan.signal);
+        self.stage = Stage::Altered(Plan { alteration, until: scene.nav.at + hold, resolves, signal });
+        self.searched = Some(scene.nav.at);
+
+        let (_, track) = self.planned(picture);
+        for (ship, engagement) in &mut picture.ships {
+            let passing = Passing::of(&track.legs, ship, KEPT_MARGIN);
+            if passing.gap < ship.clearance && passing.conflict(ship).is_some_and(|entry| entry <= hold) {
+                let engaged = engagement.get_or_insert_with(|| Engagement::new(ship, course));
+                engaged.in_extremis |= passing.closes(ship) || ship.gap < ship.clearance / 2.0;
+            }
+        }
+    }
+
+    fn report(&mut self, picture: &Picture, avoidance: &mut Avoidance) {
+        self.engagements.clear();
+        for (ship, engagement) in &picture.ships {
+            self.engagements.extend(engagement);
+            let listed = engagement.or_else(|| ship.guide.then(|| Engagement::new(ship, Angle::ZERO)));
+            avoidance.influences.extend(listed.map(|engagement| engagement.influence(ship)));
+        }
+        avoidance.influences.sort_by_key(|influence| influence.contact);
+        avoidance.signal = match self.stage {
+            _ if self.engagements.iter().any(|engagement| engagement.in_extremis) => Some(Signal::Danger),
+            Stage::Altered(plan) => plan.signal,
+            Stage::Free | Stage::Interim => None,
+        };
+    }
+
+    fn orders(&self, wanted: Setpoint, Picture { intent, scene, .. }: &Picture) -> Setpoint {
+        let alteration = match self.stage {
+            Stage::Free => return wanted,
+            Stage::Altered(plan) => plan.alteration,
+            Stage::Interim => Alteration::making_good(intent.interim_velocity(scene), scene),
+        };
+        let (aim, thrust) = alteration.orders(scene);
+        let motion = match wanted {
+            Setpoint::Motion(motion) => motion,
+            _ => Motion::new(aim, thrust, Vertical::Depth(self.depth)),
+        };
+        Setpoint::Motion(Motion { aim, thrust, turn_rate: 0.0, diverted: true, ..motion })
     }
 }
