@@ -1,5 +1,6 @@
 //! The last check on a motion: it is rehearsed, and must leave the hull a way to stop or to turn away.
 
+use tideward_core::hull::SteeringKind;
 use tideward_core::setpoint::{Aim, Motion, Thrust};
 use tideward_core::{Angle, Vec2};
 
@@ -12,6 +13,8 @@ const STEP: Angle = Angle::from_degrees(15.0);
 const STEPS_IN_A_HALF_TURN: i32 = 12;
 /// Seconds for which a motion must be safe to hold before the hull has to turn away.
 const HELD_FOR: f64 = 1.5;
+/// Seconds of the present turn that count as made when another course is chosen.
+const SWING: f64 = 4.0;
 /// Shares of the wanted speed that are tried.
 const EASED: [f64; 4] = [0.75, 0.5, 0.3, 0.15];
 /// Metres a second at which a hull that pivots backs off when nothing else is safe.
@@ -87,13 +90,16 @@ impl Rehearsal<'_> {
 pub(super) struct Lookout<'a> {
     waters: &'a Waters<'a>,
     berth: f64,
+    /// The clearance that a motion must end with, so that one which is too near already creeps no nearer.
+    gained: f64,
 }
 
 impl<'a> Lookout<'a> {
     /// A destination that is close to a fence may be approached, so the berth allows for it.
     pub(super) fn new(waters: &'a Waters, destination: Option<Vec2>) -> Self {
         let there = destination.map_or(f64::INFINITY, |point| waters.chart.clearance(point));
-        Self { waters, berth: least_berth(waters.scene.hull).min(0.8 * waters.clearance).min(0.5 * there) }
+        let berth = least_berth(waters.scene.hull).min(0.5 * there);
+        Self { waters, berth: berth.min(0.8 * waters.clearance), gained: berth.min(waters.clearance) }
     }
 
     fn lag(&self) -> f64 {
@@ -103,17 +109,26 @@ impl<'a> Lookout<'a> {
     fn is_safe(&self, motion: &Motion, caution: Caution) -> bool {
         let (waters, nav, hull) = (self.waters, self.waters.scene.nav, self.waters.scene.hull);
         let helming = triangle::solve(motion, nav, hull);
-        let heading = nav.heading - waters.convergence;
-        let way = helming.way.min(hull.speed.top);
+        let swung = nav.heading + Angle::from_radians(nav.turn_rate * waters.scene.gains.turn_lag);
+        let (heading, asked) = (swung - waters.convergence, helming.way.min(hull.speed.top));
+        // Only a hull that pivots goes astern to slow down. Any other carries its way through a turn.
+        let way = if hull.can_pivot() { asked } else { asked.max(nav.way()) };
         let start = Rehearsal { waters, caution, berth: self.berth, point: waters.here, heading, way };
         let carried_on = Vec2::toward(heading, (nav.way() - way).max(0.0) * hull.speed_lag());
+        // An outboard that is throttled back has little to steer with.
+        let weakened = hull.steering.kind == SteeringKind::Outboard && asked < 0.8 * way;
+        let easing = Caution { turn: caution.turn * if weakened { 0.4 } else { 1.0 }, ..caution };
+        let turn = helming.heading.map_or(Angle::ZERO, |to| nav.heading.turn_to(to) - (swung - nav.heading));
         (start.moved(waters.on_chart(nav.velocity) * self.lag() + carried_on))
-            .and_then(|begun| begun.turn(nav.heading.turn_to(helming.heading.unwrap_or(nav.heading))))
-            .and_then(|turned| turned.run(HELD_FOR))
-            .is_some_and(Rehearsal::can_escape)
+            .and_then(|begun| Rehearsal { caution: easing, ..begun }.turn(turn))
+            .and_then(|turned| Rehearsal { caution, ..turned }.run(HELD_FOR))
+            .is_some_and(|held| {
+                waters.chart.is_clear(held.point, held.point, self.gained * caution.berth)
+                    && held.can_escape()
+            })
     }
 
-    pub(super) fn allows(&self, motion: &Motion) -> bool {
+    fn allows(&self, motion: &Motion) -> bool {
         self.is_safe(motion, USUAL)
     }
 
@@ -132,17 +147,25 @@ impl<'a> Lookout<'a> {
         EASED.into_iter().map(move |share| Motion { thrust: Thrust::Ground(share * speed), ..motion })
     }
 
-    /// `motion` if it is safe, or else the same course at a speed that is.
+    /// `motion` if it is safe, or else, on a hull that can brake, the same course at a speed that is.
     pub(super) fn slowed(&self, motion: &Motion) -> Option<Motion> {
-        std::iter::once(*motion).chain(self.eased(motion)).find(|motion| self.allows(motion))
+        let eased = self.eased(motion).filter(|_| self.waters.scene.hull.can_pivot());
+        std::iter::once(*motion).chain(eased).find(|motion| self.allows(motion))
     }
 
     /// The safe course that is nearest to that of `motion` and to the one that the vehicle is on.
     pub(super) fn turned_away(&self, motion: &Motion) -> Motion {
-        let waters = self.waters;
-        let (wanted, present) = (waters.course_of(motion), waters.scene.nav.course() - waters.convergence);
+        let (waters, nav) = (self.waters, self.waters.scene.nav);
+        let wanted = waters.course_of(motion);
+        // A turn that is begun is carried through.
+        let present = nav.course() - waters.convergence + Angle::from_radians(nav.turn_rate * SWING);
+        let needs_thrust = !waters.scene.hull.can_pivot() && waters.speed < 0.8 * nav.speed();
+        let motion = &Motion {
+            thrust: if needs_thrust { Thrust::Ground(nav.speed()) } else { motion.thrust },
+            ..*motion
+        };
         let cost = |turn: &Angle| {
-            turn.abs().radians() + 0.6 * present.turn_to(wanted.direction() + *turn).abs().radians()
+            turn.abs().radians() + 0.8 * present.turn_to(wanted.direction() + *turn).abs().radians()
         };
         let steps = 1 - STEPS_IN_A_HALF_TURN..=STEPS_IN_A_HALF_TURN;
         let mut turns: Vec<_> = steps.map(|steps| STEP * f64::from(steps)).collect();

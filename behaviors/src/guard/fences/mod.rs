@@ -67,12 +67,18 @@ impl Fences {
         let Some(chart) = &self.chart else { return wanted };
         let (nav, hull) = (scene.nav, scene.hull);
         let asked = if let Setpoint::Motion(motion) = wanted { Some(motion) } else { None };
-        let steered = asked.filter(|motion| {
+        let slow = self.slow + nav.drift.length();
+        let mut steered = asked.filter(|motion| {
             let holds_a_course =
                 motion.aim != Aim::Turning && triangle::solve(motion, nav, hull).way > LEAST_WAY;
             motion.bound_for.is_some() || holds_a_course
         });
-        let own_speed = (self.slow + nav.drift.length()).max(nav.speed().min(hull.speed.cruise));
+        if let Some(motion) = steered.as_mut().filter(|_| self.pilot.is_cramped())
+            && triangle::solve(motion, nav, hull).way > slow
+        {
+            (motion.thrust, motion.diverted) = (Thrust::Water(slow), true);
+        }
+        let own_speed = slow.max(nav.speed().min(hull.speed.cruise));
         let own_vertical = asked.map_or(Vertical::Rate(0.0), |motion| motion.vertical);
         let own = Motion::new(Aim::Course(nav.course()), Thrust::Water(own_speed), own_vertical);
         let speed = steered.map_or(own_speed, |motion| made_good(&motion, nav, hull).length());
@@ -87,7 +93,7 @@ impl Fences {
                 self.impasse = Some(Failure::new(Cause::Objective, "the fences leave no free water"));
                 return Setpoint::Neutral;
             };
-            let thrust = Thrust::Water(speed.max(self.slow + nav.drift.length()));
+            let thrust = Thrust::Water(speed.max(slow));
             return Setpoint::Motion(leaving(Motion { thrust, ..waters.diverted(&own, exit - here) }, scene));
         }
         (self.exit, self.last) = (None, Some((here, waters.convergence, waters.margin)));
@@ -96,8 +102,11 @@ impl Fences {
             self.fender = Fender::default();
             let motion = self.pilot.steer(&motion, chart.plane.point(destination), &waters);
             // A contact that is out of reach now may come back within it.
-            if std::mem::take(&mut self.pilot.cut_off) && !matches!(scene.goal, Goal::Stationkeep(_)) {
-                let reason = format!("the fences leave no way to {destination}");
+            if let Some(why) = self.pilot.impasse.take()
+                && !matches!(scene.goal, Goal::Stationkeep(_))
+            {
+                let reason = format!("{why} {destination}");
+                self.pilot = Pilot::default();
                 self.impasse = Some(Failure::of("position", Cause::Objective, reason));
             }
             return Setpoint::Motion(motion);

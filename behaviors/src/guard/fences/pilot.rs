@@ -1,5 +1,7 @@
 //! Takes a vehicle that is bound somewhere round the fences, and hands it back to its behavior.
 
+use std::f64::consts::TAU;
+
 use tideward_core::maneuver::Goal;
 use tideward_core::setpoint::Motion;
 use tideward_core::{Angle, Moment, Vec2};
@@ -19,16 +21,24 @@ const CLEAR_AGAIN: f64 = 0.7;
 const RUN_IN: f64 = 3.0;
 const RUN_IN_NOTICE: f64 = 7.0;
 const RUN_IN_DIRECTIONS: u32 = 36;
+/// A waypoint with no room to turn at is given up after the time of this many full turns.
+const CIRCLES_TRIED: f64 = 5.0;
+/// After this many seconds with nothing to steer, what was planned is of no use.
+const PLAN_LIFE: f64 = 5.0;
 
 #[derive(Default)]
 pub(super) struct Pilot {
     /// Where the behavior was bound at the last review, and when that was.
     reviewed: Option<(Vec2, Moment)>,
+    /// Where the vehicle was when it was first bound there.
+    set_out: Vec2,
     /// Free water to make for instead, when that place is forbidden.
     substitute: Option<Vec2>,
     detour: Option<Detour>,
-    /// There is no way there.
-    pub(super) cut_off: bool,
+    /// Since when the lookout has been turning the vehicle away from a waypoint that is close by.
+    cramped_since: Option<Moment>,
+    /// Why it cannot get there, if it cannot.
+    pub(super) impasse: Option<&'static str>,
 }
 
 struct Detour {
@@ -91,32 +101,42 @@ fn is_in_sight(waters: &Waters, from: Vec2, goal: Vec2, share: f64) -> bool {
     waters.chart.is_passable(from, goal, waters.margin, share, &[waters.here, goal])
 }
 
-/// Whether the behavior's own course leads through open water, and keeps the goal in sight.
-fn can_hand_back(wanted: &Motion, goal: Vec2, waters: &Waters) -> bool {
+/// Whether the rest of the behavior's line is open, and so is its course back to that line.
+fn can_hand_back(wanted: &Motion, set_out: Vec2, goal: Vec2, waters: &Waters) -> bool {
     let (here, reach) = (waters.here, (3.0 * waters.margin).min((goal - waters.here).length()));
     let ahead = waters.course_of(wanted) * reach;
-    waters.chart.is_passable(here, here + ahead, waters.margin, CLEAR_AGAIN, &[here, goal])
+    is_in_sight(waters, here.nearest_on(set_out, goal), goal, CLEAR_AGAIN)
+        && waters.chart.is_passable(here, here + ahead, waters.margin, CLEAR_AGAIN, &[here, goal])
         && [0.0, 0.3, 1.0].iter().all(|share| is_in_sight(waters, here + ahead * *share, goal, CLEAR_AGAIN))
         && Lookout::new(waters, Some(goal)).slowed(wanted).is_some()
 }
 
+/// A hull that pivots can stop anywhere, so it needs no room there.
+fn is_nearing_a_waypoint(goal: Vec2, waters: &Waters) -> bool {
+    !waters.scene.hull.can_pivot()
+        && matches!(waters.scene.goal, Goal::Waypoints(_))
+        && (goal - waters.here).length() <= RUN_IN_NOTICE * waters.radius
+}
+
 /// A way to a waypoint beside a fence that arrives along the fence, if going straight would leave no room to turn.
-fn run_in(goal: Vec2, waters: &Waters) -> Option<Detour> {
+fn run_in(wanted: &Motion, goal: Vec2, waters: &Waters) -> Option<Detour> {
     let (here, radius, hull) = (waters.here, waters.radius, waters.scene.hull);
     let lookout = Lookout::new(waters, Some(goal));
-    if hull.can_pivot()
-        || !matches!(waters.scene.goal, Goal::Waypoints(_))
-        || (goal - here).length() > RUN_IN_NOTICE * radius
-        || lookout.allows_arrival(goal, unit(goal - here))
-    {
+    if !is_nearing_a_waypoint(goal, waters) || lookout.allows_arrival(goal, unit(goal - here)) {
+        return None;
+    }
+    let Goal::Waypoints(route) = waters.scene.goal else { return None };
+    let waypoint = route.iter().find(|waypoint| Some(waypoint.position) == wanted.bound_for)?;
+    let short_by = 0.7 * waypoint.radius.unwrap_or_else(|| hull.capture_radius()).min(radius);
+    let allows = |course: Vec2| lookout.allows_arrival(goal - course * short_by, course);
+    if allows(unit(goal - here)) {
         return None;
     }
     let step = Angle::from_degrees(360.0 / f64::from(RUN_IN_DIRECTIONS));
     let gates =
         (0..RUN_IN_DIRECTIONS).map(|steps| Vec2::unit(step * f64::from(steps))).filter_map(|course| {
             // Some error in the course must do no harm.
-            let forgiving =
-                [-0.5, 0.5].iter().all(|off| lookout.allows_arrival(goal, course.turned(step * *off)));
+            let forgiving = [-0.5, 0.5].iter().all(|off| allows(course.turned(step * *off)));
             let gate = goal - course * (RUN_IN * radius);
             let turn = (gate - here).direction().turn_to(course.direction()).abs().radians();
             let cramped = (waters.margin - waters.chart.clearance(gate)).max(0.0);
@@ -130,6 +150,11 @@ fn run_in(goal: Vec2, waters: &Waters) -> Option<Detour> {
 }
 
 impl Pilot {
+    /// Whether to try for the waypoint slowly, in tighter turns.
+    pub(super) fn is_cramped(&self) -> bool {
+        self.cramped_since.is_some()
+    }
+
     fn review(&mut self, wanted: &Motion, bound_for: Vec2, waters: &Waters) {
         let (chart, here) = (waters.chart, waters.here);
         self.substitute =
@@ -145,14 +170,17 @@ impl Pilot {
             None if !is_in_sight(waters, here, goal, TOO_CLOSE) => {
                 let least = least_berth(waters.scene.hull).min(waters.margin);
                 self.detour = plan(chart, here, goal, waters.margin, least).map(Detour::new);
-                self.cut_off = self.detour.is_none() && !chart.is_clear(here, goal, 0.0);
+                let cut_off = self.detour.is_none() && !chart.is_clear(here, goal, 0.0);
+                self.impasse = cut_off.then_some("the fences leave no way to");
                 return;
             }
             _ => {}
         }
-        if let Some(run_in) = run_in(goal, waters) {
+        if let Some(run_in) = run_in(wanted, goal, waters) {
             self.detour = Some(run_in);
-        } else if self.substitute.is_none() && (!was_diverted || can_hand_back(wanted, goal, waters)) {
+        } else if self.substitute.is_none()
+            && (!was_diverted || can_hand_back(wanted, self.set_out, goal, waters))
+        {
             self.detour = None;
         } else {
             self.detour.get_or_insert_with(|| Detour::new(vec![here, goal]));
@@ -161,11 +189,17 @@ impl Pilot {
 
     pub(super) fn steer(&mut self, wanted: &Motion, bound_for: Vec2, waters: &Waters) -> Motion {
         let (now, here) = (waters.scene.nav.at, waters.here);
+        if self.reviewed.is_some_and(|(_, at)| now - at > PLAN_LIFE) {
+            *self = Self::default();
+        }
         let due = |(last, at): (Vec2, Moment)| {
             now - at >= REVIEW_PERIOD || (last - bound_for).length() > waters.margin / 2.0
         };
         if self.reviewed.is_none_or(due) {
-            (self.reviewed, self.cut_off) = (Some((bound_for, now)), false);
+            if self.reviewed.is_none_or(|(last, _)| last != bound_for) {
+                (self.set_out, self.cramped_since) = (here, None);
+            }
+            self.reviewed = Some((bound_for, now));
             self.review(wanted, bound_for, waters);
         }
         let goal = self.substitute.unwrap_or(bound_for);
@@ -179,8 +213,15 @@ impl Pilot {
             }
             motion = waters.diverted(wanted, aim - here);
         }
+        let circle = TAU * waters.radius / waters.speed.max(0.1);
+        if self.cramped_since.is_some_and(|since| now - since > CIRCLES_TRIED * circle) {
+            self.impasse = Some("the fences leave the hull no room to turn at");
+        }
         let lookout = Lookout::new(waters, Some(goal));
         lookout.slowed(&motion).unwrap_or_else(|| {
+            if is_nearing_a_waypoint(goal, waters) {
+                self.cramped_since.get_or_insert(now);
+            }
             self.detour.get_or_insert_with(|| Detour::new(vec![here, goal]));
             lookout.turned_away(&motion)
         })
