@@ -135,6 +135,7 @@ impl Intent {
                 self.interim = Passage { points: Vec::new(), then };
             }
             Goal::Hover(_) | Goal::Drift(_) => {
+                self.speed = self.pace;
                 self.resumed = Passage { points: vec![next], then: Some(Self::waiting(wanted, scene)) };
                 if self.on_passage {
                     self.interim = self.resumed.clone();
@@ -163,7 +164,10 @@ impl Intent {
         let later = index.and_then(|index| route.get(index + 1..)).unwrap_or_default();
         let later = later.iter().take(WAYPOINTS_AHEAD).map(|waypoint| here.offset_to(waypoint.position));
         let next = here.offset_to(bound_for);
-        let mut points: Vec<_> = std::iter::once(next).chain(later).collect();
+        // A waypoint on a buoy can be reached, if its radius is wider than the clearance.
+        let radius = index.and_then(|index| route.get(index)?.radius).unwrap_or(0.0);
+        let reached = next - next.capped(radius.min(0.99 * next.length()));
+        let mut points: Vec<_> = std::iter::once(reached).chain(later).collect();
         let then = self.resumed.then.filter(|_| index.is_none());
         self.interim = Passage { points: points.clone(), then };
 
@@ -171,7 +175,7 @@ impl Intent {
         let (across, course) =
             ((next - here.offset_to(from)).starboard(), Vec2::unit(self.velocity.direction()));
         let to_line = next.dot(across) / course.dot(across);
-        if to_line > scene.hull.capture_radius() && to_line < next.length() {
+        if to_line > scene.hull.capture_radius() && to_line < reached.length() {
             points.insert(0, course * to_line);
         }
         self.resumed = Passage { points, then };
@@ -191,6 +195,11 @@ impl Intent {
 
     pub(super) fn interim_after(&self, track: Track, scene: &Scene) -> Track {
         self.sail(&self.interim, track, scene)
+    }
+
+    /// The next waypoint, on a route.
+    pub(super) fn destination(&self) -> Option<Vec2> {
+        self.interim.points.first().copied().filter(|_| self.interim.then.is_none())
     }
 
     /// Over the ground.

@@ -23,7 +23,7 @@ use tideward_core::avoidance::{Avoidance, Signal};
 use tideward_core::contact::Contact;
 use tideward_core::hull::Hull;
 use tideward_core::setpoint::{Motion, Setpoint, Vertical};
-use tideward_core::{Angle, Moment};
+use tideward_core::{Angle, Moment, Vec2};
 use track::Track;
 
 use super::Scene;
@@ -32,6 +32,8 @@ use super::Scene;
 const PLANNED_MARGIN: f64 = 1.25;
 const RESUMING_MARGIN: f64 = 1.15;
 const KEPT_MARGIN: f64 = 1.04;
+/// A ship that will pass further off than this is done with.
+const WIDE_MARGIN: f64 = 1.6;
 /// Metres: the deepest laden ships draw about 25.
 const BELOW_ANY_KEEL: f64 = 30.0;
 /// Seconds between searches for the same ships.
@@ -95,13 +97,37 @@ impl Picture<'_> {
     fn is_clear(&self, track: &Track) -> bool {
         self.ships.iter().all(|(ship, engagement)| {
             let conflict = Passing::of(&track.legs, ship, RESUMING_MARGIN).conflict(ship);
-            match engagement.filter(|engagement| engagement.acted) {
-                Some(engagement) if self.intent.on_passage => {
-                    conflict.is_none() && !engagement.passes_wrongly(ship, &track.legs)
-                }
+            match engagement.filter(|_| self.intent.on_passage) {
+                Some(engagement) if engagement.passes_wrongly(ship, &track.legs) => false,
+                Some(engagement) if engagement.acted => conflict.is_none(),
                 _ => conflict.is_none_or(|entry| entry > ship.timing.watch()),
             }
         })
+    }
+
+    fn acted_for(&self) -> impl Iterator<Item = &Ship> {
+        let acted = self.ships.iter().filter(|(_, engagement)| engagement.is_some_and(|it| it.acted));
+        acted.map(|(ship, _)| ship)
+    }
+
+    fn may_turn_to(&self, velocity: Vec2) -> bool {
+        let present = self.scene.nav.velocity;
+        let threatens = |(ship, _): &(Ship, _)| rules::threatens_from_port(ship, Vec2::ZERO, 0.0, present);
+        !self.intent.on_passage
+            || velocity.dot(present.starboard()) >= 0.0
+            || !self.ships.iter().any(threatens)
+    }
+
+    /// The behavior's way back is known only roughly, so it must leave more room to a ship that was avoided.
+    fn may_resume(&self) -> bool {
+        let track = self.intent.resumed(self.scene);
+        let past_and_clear = |ship: &Ship| match self.intent.on_passage {
+            true => !Passing::of(&track.legs, ship, WIDE_MARGIN).closes(ship),
+            false => ship.is_past(self.intent.interim_velocity(self.scene)),
+        };
+        self.is_clear(&track)
+            && self.may_turn_to(self.intent.velocity)
+            && self.acted_for().filter(|ship| !ship.guide).all(past_and_clear)
     }
 
     fn interim(&self) -> Track {
@@ -111,9 +137,7 @@ impl Picture<'_> {
     /// Whether the range is opening from every ship that `plan` is for.
     fn all_are_past(&self, plan: &Plan) -> bool {
         let velocity = plan.alteration.way(self.scene).velocity(self.scene);
-        self.ships.iter().all(|(ship, engagement)| {
-            engagement.is_none_or(|engagement| !engagement.acted) || ship.nearest_in(velocity) <= 0.0
-        })
+        self.acted_for().all(|ship| ship.is_past(velocity))
     }
 }
 
@@ -157,11 +181,12 @@ impl Traffic {
             Stage::Altered(plan) if plan.resolves && picture.scene.nav.at >= plan.until => true,
             Stage::Altered(plan) => {
                 (!picture.intent.on_passage || picture.all_are_past(&plan))
+                    && picture.may_turn_to(picture.intent.interim_velocity(picture.scene))
                     && picture.is_clear(&picture.interim())
             }
             Stage::Interim => true,
         };
-        if done && picture.is_clear(&picture.intent.resumed(picture.scene)) {
+        if done && picture.may_resume() {
             tracing::info!("clear of traffic; resuming");
             self.stage = Stage::Free;
         } else if done {
@@ -198,7 +223,7 @@ impl Traffic {
                 engagement.get_or_insert_with(|| Engagement::new(ship, course));
             }
             let Some(engaged) = engagement else { continue };
-            let opening = ship.nearest_in(nav.velocity) <= 0.0 && ship.gap >= ship.clearance;
+            let opening = ship.is_past(nav.velocity) && ship.gap >= ship.clearance;
             engaged.in_extremis &= !opening && (conflict.is_some() || ship.gap < ship.clearance);
             match conflict {
                 Some(entry) if entry <= engaged.notice(ship, picture.intent.on_passage) => {
@@ -207,7 +232,7 @@ impl Traffic {
                     }
                     due = due.filter(|(sooner, _)| *sooner <= entry).or(Some((entry, ship.timing)));
                 }
-                None if free && (opening || Passing::of(&track.legs, ship, 2.0).conflict(ship).is_none()) => {
+                None if free && !Passing::of(&track.legs, ship, WIDE_MARGIN).closes(ship) => {
                     *engagement = None;
                 }
                 _ => {}
@@ -234,6 +259,7 @@ impl Traffic {
         let search = Search {
             ships: &picture.ships,
             intent: &picture.intent,
+            onward: picture.intent.interim_velocity(scene),
             course,
             held: held.map(|plan| plan.alteration),
             timing,

@@ -9,7 +9,8 @@ use super::track::Leg;
 
 /// Rule 13: 22.5° abaft the beam.
 const STERN_SECTOR: f64 = 112.5;
-/// Rule 14: courses within this of reciprocal. It is wide, since a doubtful case counts as head-on.
+/// Rule 14: courses within this of reciprocal, or each vessel within this of the other's bow. It is wide,
+/// since a doubtful case counts as head-on.
 const NEARLY_RECIPROCAL: f64 = 15.0;
 
 /// An encounter keeps the kind that it began with until she is past and clear, as rule 13(d) says.
@@ -36,13 +37,28 @@ pub(super) fn classify(ship: &Ship, course: Angle) -> Encounter {
         Encounter::Overtaking
     } else if bearing.abs() > STERN_SECTOR {
         Encounter::Overtaken
-    } else if course.turn_to(her_course).abs().degrees() > 180.0 - NEARLY_RECIPROCAL {
+    } else if course.turn_to(her_course).abs().degrees() > 180.0 - NEARLY_RECIPROCAL
+        || bearing.abs().max(aspect.abs()) < NEARLY_RECIPROCAL
+    {
         Encounter::HeadOn
     } else if bearing < 0.0 && aspect > 0.0 {
         Encounter::CrossingFromPort
     } else {
         Encounter::CrossingFromStarboard
     }
+}
+
+/// Rule 17(c): whether she is ahead or to port, and on a collision course with a vehicle that is at `point`
+/// in `time` seconds, making `velocity`.
+pub(super) fn threatens_from_port(ship: &Ship, point: Vec2, time: f64, velocity: Vec2) -> bool {
+    let offset = ship.offset + ship.velocity * time - point;
+    let run = (velocity - ship.velocity) * ship.timing.watch();
+    ship.is_making_way()
+        && !ship.guide
+        && offset.distance_to_segment(Vec2::ZERO, run) < ship.standoff + ship.extent()
+        && offset.dot(run) > 0.0
+        && (-STERN_SECTOR..NEARLY_RECIPROCAL)
+            .contains(&velocity.direction().turn_to(offset.direction()).degrees())
 }
 
 /// Whether the track changes the sign of its distance along `axis` from her, where `there` holds.

@@ -9,10 +9,10 @@ use tideward_core::{Angle, Vec2};
 use super::alteration::Alteration;
 use super::intent::Intent;
 use super::passing::Passing;
-use super::rules::Engagement;
+use super::rules::{Engagement, threatens_from_port};
 use super::ship::{Ship, Timing};
 use super::track::{FOR_EVER, Track};
-use super::{PLANNED_MARGIN, Scene};
+use super::{KEPT_MARGIN, PLANNED_MARGIN, Scene};
 
 /// Degrees from the way to the next point. Rule 8(b): none is too small for another vessel to see.
 const TURNS: [f64; 16] = [
@@ -20,6 +20,9 @@ const TURNS: [f64; 16] = [
 ];
 /// How much longer than to the closest approach an alteration may be held.
 const EXTRA_HOLDS: [f64; 6] = [0.0, 0.7, 1.5, 2.5, 4.0, 7.0];
+/// The alterations that are followed up, times the ships: all of them with up to three ships, and only the
+/// most promising in a crowd, so that a decision has a bounded cost.
+const BREADTH: usize = 160;
 
 const HARM: f64 = 2000.0;
 const STANDOFF_BROKEN: f64 = 300.0;
@@ -29,6 +32,16 @@ const WRONG_SIDE: f64 = 80.0;
 const MARGIN_LOST: f64 = 40.0;
 /// The alteration leaves a conflict that will need another.
 const UNFINISHED: f64 = 20.0;
+/// It leaves the very conflict that it was for, which is worse than waiting for that to clear.
+const PUT_OFF: f64 = 45.0;
+/// The turn back to the route is to port, out of a collision course with a ship on that side.
+const BACK_TO_PORT: f64 = 15.0;
+/// It ends too near something that will not move away for the vehicle to turn.
+const CORNERED: f64 = 30.0;
+/// With a ship lying on the waypoint, it is better to wait than to circle her.
+const NOWHERE_TO_GO: f64 = 20.0;
+/// Turning back only puts a meeting off.
+const TURNING_BACK: f64 = 10.0;
 const CHANGE_OF_MIND: f64 = 6.0;
 const ASTERN: f64 = 12.0;
 const FASTER: f64 = 8.0;
@@ -51,6 +64,8 @@ pub(super) struct Choice {
 pub(super) struct Search<'a> {
     pub(super) ships: &'a [(Ship, Option<Engagement>)],
     pub(super) intent: &'a Intent,
+    /// The velocity with which the vehicle would go on, but for the traffic.
+    pub(super) onward: Vec2,
     /// The course that is being steered, and the alteration that it is, if it is one.
     pub(super) course: Angle,
     pub(super) held: Option<Alteration>,
@@ -60,75 +75,87 @@ pub(super) struct Search<'a> {
     pub(super) scene: &'a Scene<'a>,
 }
 
+/// An alteration, sailed out for the least time that it would be held.
+struct Opening {
+    alteration: Alteration,
+    turned: Track,
+    velocity: Vec2,
+    /// Seconds that it may be held.
+    shortest: f64,
+    longest: f64,
+    /// What it costs however long it is held, and the least that it can cost in all.
+    fixed: f64,
+    least: f64,
+}
+
 impl Search<'_> {
     pub(super) fn best(&self) -> Choice {
+        let mut openings: Vec<_> =
+            self.alterations().filter_map(|alteration| self.open(alteration)).collect();
+        openings.sort_by(|one, other| one.least.total_cmp(&other.least));
         let stop = Alteration::Stop { heading: self.scene.nav.heading };
         let mut best = (f64::INFINITY, Choice { alteration: stop, hold: self.timing.unit, resolves: false });
-        let (onward, pace) = (self.intent.interim_velocity(self.scene), self.intent.pace);
-        let base = if self.intent.on_passage { onward.direction() } else { self.scene.nav.heading };
-        let (hull, top) = (self.scene.hull, self.scene.limits.speed);
-        let speeds = [
-            Some((pace, 0.0)),
-            Some((pace / 2.0, SLOWER)).filter(|_| pace / 2.0 >= hull.speed.steerage),
-            Some((top.min(hull.speed.cruise.max(2.0 * pace)), FASTER)).filter(|_| top > 1.2 * pace),
-        ];
-        let surcharge = |alteration| match alteration {
-            Alteration::Steer { speed, .. } if speed < 0.75 * pace => SLOWER,
-            Alteration::Steer { speed, .. } if speed > 1.15 * pace => FASTER,
-            Alteration::Steer { .. } => 0.0,
-            // Planes and a rudder need way.
-            Alteration::Stop { .. } if hull.dive.is_some() => UNFINISHED,
-            Alteration::Stop { .. } => STOPPED,
-            Alteration::Astern { .. } => ASTERN,
-        };
-        let room_on = |course| (self.sea_room)(course) - hull.hardest_radius();
-        if let Some(held) = self.held {
-            let room = match held {
-                Alteration::Stop { .. } => f64::INFINITY,
-                _ => room_on(held.way(self.scene).velocity(self.scene).direction()),
-            };
-            self.weigh(held, surcharge(held), room, &mut best);
-        }
-        let change = if self.held.is_some() { CHANGE_OF_MIND } else { 0.0 };
-        for turn in TURNS {
-            let course = (base + Angle::from_degrees(turn)).wrapped();
-            let room = room_on(course);
-            for (speed, cost) in speeds.into_iter().flatten() {
-                if turn != 0.0 || cost > 0.0 || !self.intent.on_passage {
-                    self.weigh(Alteration::Steer { course, speed }, change + cost, room, &mut best);
-                }
+        for opening in openings.iter().take(BREADTH / self.ships.len().max(1)) {
+            if opening.least < best.0 {
+                self.follow_up(opening, &mut best);
             }
-        }
-        self.weigh(stop, change + surcharge(stop), f64::INFINITY, &mut best);
-        let (heading, aft) = (self.scene.nav.heading, self.scene.nav.heading + Angle::HALF_TURN);
-        if hull.surge.thrust_astern > 0.0 {
-            self.weigh(Alteration::Astern { heading }, change + ASTERN, room_on(aft), &mut best);
         }
         best.1
     }
 
-    /// Tries each time for which `alteration` might be held, within `room` metres.
-    fn weigh(&self, alteration: Alteration, surcharge: f64, room: f64, best: &mut (f64, Choice)) {
-        let (scene, unit) = (self.scene, self.timing.unit);
-        let way = alteration.way(scene);
-        let velocity = way.velocity(scene);
-        let fixed = surcharge + self.turn_cost(alteration);
-        if fixed >= best.0 {
-            return;
-        }
-        let turned = Track::from_here(scene).come_to(way, scene);
-        let longest = room / velocity.length().max(1e-6);
+    fn alterations(&self) -> impl Iterator<Item = Alteration> {
+        let (hull, top, heading) = (self.scene.hull, self.scene.limits.speed, self.scene.nav.heading);
+        let Intent { pace, on_passage, .. } = *self.intent;
+        let base = if on_passage { self.onward.direction() } else { heading };
+        let slow = Some(pace / 2.0).filter(|slow| *slow >= hull.speed.steerage);
+        let fast = Some(top.min(hull.speed.cruise.max(2.0 * pace))).filter(|fast| *fast > 1.2 * pace);
+        let steers = TURNS.into_iter().flat_map(move |turn| {
+            let course = (base + Angle::from_degrees(turn)).wrapped();
+            let speeds = [Some(pace).filter(|_| turn != 0.0 || !on_passage), slow, fast];
+            speeds.into_iter().flatten().map(move |speed| Alteration::Steer { course, speed })
+        });
+        let astern = (hull.surge.thrust_astern > 0.0).then_some(Alteration::Astern { heading });
+        self.held.into_iter().chain(steers).chain([Alteration::Stop { heading }]).chain(astern)
+    }
+
+    /// `None` if a fence leaves no room for it.
+    fn open(&self, alteration: Alteration) -> Option<Opening> {
+        let (scene, way) = (self.scene, alteration.way(self.scene));
+        let (velocity, turned) = (way.velocity(scene), Track::from_here(scene).come_to(way, scene));
+        let longest = match alteration {
+            Alteration::Stop { .. } => f64::INFINITY,
+            _ => ((self.sea_room)(velocity.direction()) - scene.hull.hardest_radius()) / velocity.length(),
+        };
         if longest < turned.time() {
-            return;
+            return None;
         }
         let past = self.acted_for().map(|ship| ship.nearest_in(velocity)).fold(0.0, f64::max);
-        let shortest = if self.intent.on_passage { past } else { 0.0 }.max(turned.time() + unit / 2.0);
+        let past = if self.intent.on_passage { past } else { 0.0 };
+        let shortest = past.max(turned.time() + self.timing.unit / 2.0).min(longest);
+        let change = if self.held.is_some_and(|held| held != alteration) { CHANGE_OF_MIND } else { 0.0 };
+        let fixed =
+            change + self.speed_cost(alteration) + self.turn_cost(alteration) + self.futility(alteration);
+        let hold = shortest.min(self.timing.early());
+        let track = turned.clone().hold_until(hold, scene);
+        let least = self.with_risks(fixed + self.delay(velocity, hold), &track, hold, f64::INFINITY);
+        Some(Opening { alteration, turned, velocity, shortest, longest, fixed, least })
+    }
+
+    /// Tries each time for which it might be held.
+    fn follow_up(&self, opening: &Opening, best: &mut (f64, Choice)) {
+        let Opening { alteration, velocity, shortest, longest, fixed, .. } = *opening;
         let mut try_out = |hold: f64, resolves: bool| {
             let so_far = fixed + self.delay(velocity, hold) + if resolves { 0.0 } else { UNFINISHED };
             if so_far < best.0 {
-                let held = turned.clone().hold_until(hold, scene);
-                let track = if resolves { self.intent.interim_after(held, scene) } else { held };
-                let cost = self.with_risks(so_far, &track, hold, best.0);
+                let held = opening.turned.clone().hold_until(hold, self.scene);
+                let end = held.end();
+                let track = if resolves { self.intent.interim_after(held, self.scene) } else { held };
+                let ending = match resolves {
+                    true if self.turns_back_to_port(end, hold, velocity) => BACK_TO_PORT,
+                    false if self.is_cornered(end) => CORNERED,
+                    _ => 0.0,
+                };
+                let cost = self.with_risks(so_far + ending, &track, hold, best.0);
                 if cost < best.0 {
                     *best = (cost, Choice { alteration, hold, resolves });
                 }
@@ -136,15 +163,39 @@ impl Search<'_> {
         };
         // Backing is for getting out of trouble, and no way to get anywhere.
         if !matches!(alteration, Alteration::Astern { .. }) {
-            for hold in EXTRA_HOLDS.map(|extra| shortest + extra * unit) {
+            for hold in EXTRA_HOLDS.map(|extra| shortest + extra * self.timing.unit) {
                 try_out(hold.min(longest), true);
                 if hold >= longest {
                     break;
                 }
             }
         }
-        if longest >= self.timing.late() {
+        if longest >= self.timing.late() || matches!(alteration, Alteration::Astern { .. }) {
             try_out(self.timing.early().min(longest), false);
+        }
+    }
+
+    fn turns_back_to_port(&self, point: Vec2, time: f64, velocity: Vec2) -> bool {
+        self.intent.on_passage
+            && self.onward.dot(velocity.starboard()) < 0.0
+            && self.ships.iter().any(|(ship, _)| threatens_from_port(ship, point, time, velocity))
+    }
+
+    fn is_cornered(&self, point: Vec2) -> bool {
+        let turning = 1.5 * self.scene.hull.turning_radius(self.intent.pace, 0.0);
+        let too_near = |ship: &Ship| ship.gap_from(point) < PLANNED_MARGIN * ship.standoff + turning;
+        self.acted_for().any(|ship| !ship.is_making_way() && too_near(ship))
+    }
+
+    fn speed_cost(&self, alteration: Alteration) -> f64 {
+        match alteration {
+            Alteration::Steer { speed, .. } if speed < 0.75 * self.intent.pace => SLOWER,
+            Alteration::Steer { speed, .. } if speed > 1.15 * self.intent.pace => FASTER,
+            Alteration::Steer { .. } => 0.0,
+            // Planes need way.
+            Alteration::Stop { .. } if self.scene.hull.dive.is_some() => UNFINISHED,
+            Alteration::Stop { .. } => STOPPED,
+            Alteration::Astern { .. } => ASTERN,
         }
     }
 
@@ -155,21 +206,37 @@ impl Search<'_> {
             .map(|(ship, _)| ship)
     }
 
+    fn futility(&self, alteration: Alteration) -> f64 {
+        let Alteration::Steer { course, .. } = alteration else { return 0.0 };
+        let occupied = |point: Vec2| {
+            self.acted_for()
+                .any(|ship| !ship.is_making_way() && ship.gap_from(point) < KEPT_MARGIN * ship.standoff)
+        };
+        if !self.intent.on_passage {
+            0.0
+        } else if self.intent.destination().is_some_and(occupied) {
+            NOWHERE_TO_GO
+        } else if Vec2::unit(course).dot(self.onward) < -0.2 * self.onward.length() {
+            TURNING_BACK
+        } else {
+            0.0
+        }
+    }
+
     fn turn_cost(&self, alteration: Alteration) -> f64 {
         if alteration.signal(self.course) != Some(Signal::AlteringToPort) {
             return 0.0;
         }
         let velocity = self.scene.nav.velocity;
         let forbids = |(ship, engagement): &(Ship, Option<Engagement>)| {
-            ship.nearest_in(velocity) > 0.0
-                && engagement.is_some_and(|it| it.forbids_port_turn(ship, self.course))
+            !ship.is_past(velocity) && engagement.is_some_and(|it| it.forbids_port_turn(ship, self.course))
+                || threatens_from_port(ship, Vec2::ZERO, 0.0, velocity)
         };
         if self.intent.on_passage && self.ships.iter().any(forbids) { PORT_TURN_FORBIDDEN } else { TO_PORT }
     }
 
     fn delay(&self, velocity: Vec2, hold: f64) -> f64 {
-        let onward = self.intent.interim_velocity(self.scene);
-        let (lost, along) = (onward - velocity, Vec2::unit(onward.direction()));
+        let (lost, along) = (self.onward - velocity, self.onward / self.onward.length().max(1e-6));
         let rate = match self.intent.on_passage {
             true => lost.dot(along).abs() + WAY_BACK * lost.dot(along.starboard()).abs(),
             false => lost.length(),
@@ -184,7 +251,9 @@ impl Search<'_> {
             let horizon = if engagement.is_some() { FOR_EVER } else { hold + ship.timing.early() };
             match passing.conflict(ship) {
                 Some(entry) if entry > horizon => {}
-                Some(entry) if entry > hold + ship.timing.late() => cost += UNFINISHED,
+                Some(entry) if entry > hold + ship.timing.late() => {
+                    cost += if engagement.is_some_and(|it| it.acted) { PUT_OFF } else { UNFINISHED };
+                }
                 Some(entry) => cost += harm(&passing, entry, ship),
                 None => {}
             }

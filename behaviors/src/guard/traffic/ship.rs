@@ -8,9 +8,10 @@ use uuid::Uuid;
 use super::Scene;
 
 /// The most that are weighed in one decision, which bounds its cost. Others come in as they near.
-const MOST_WEIGHED: usize = 24;
+const MOST_WEIGHED: usize = 16;
 /// Slower than this over the ground, a contact is not making way.
 const STILL: f64 = 0.25;
+const BARELY_CLOSING: f64 = 0.02;
 /// Since her report she may have strayed by this share of her run, and swung this many metres a second.
 const STRAY: f64 = 0.05;
 const SWING: f64 = 0.02;
@@ -122,6 +123,10 @@ impl Ship {
         self.spine.length() + self.girth
     }
 
+    pub(super) fn gap_from(&self, point: Vec2) -> f64 {
+        (self.offset - point).distance_to_segment(-self.spine, self.spine) - self.girth
+    }
+
     pub(super) fn is_making_way(&self) -> bool {
         self.velocity.length() >= STILL
     }
@@ -130,6 +135,11 @@ impl Ship {
     pub(super) fn nearest_in(&self, velocity: Vec2) -> f64 {
         let closing = velocity - self.velocity;
         (self.offset.dot(closing) / closing.dot(closing).max(1e-6)).max(0.0)
+    }
+
+    /// Whether the range has all but stopped closing, with the vehicle at `velocity`.
+    pub(super) fn is_past(&self, velocity: Vec2) -> bool {
+        self.offset.dot(velocity - self.velocity) <= BARELY_CLOSING * self.offset.length()
     }
 
     /// Metres: how near she comes at either of these velocities, and a little for how far off she is.

@@ -81,6 +81,10 @@ impl Track {
         self.time
     }
 
+    pub(super) fn end(&self) -> Vec2 {
+        self.end
+    }
+
     fn run(&mut self, velocity: Vec2, lasts: f64) {
         if lasts > 0.0 {
             self.legs.push(Leg { start: self.end, velocity, begins: self.time, lasts });
