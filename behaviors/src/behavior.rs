@@ -11,7 +11,7 @@ use tideward_core::order::{Cause, Failure, Order, Outcome};
 use tideward_core::progress::Progress;
 use tideward_core::setpoint::{Setpoint, Stamped};
 use tideward_core::topic::{Seen, Subscription};
-use tideward_core::{Moment, Vessel};
+use tideward_core::{Moment, Position, Vessel};
 
 use crate::Tuning;
 use crate::guidance::Situation;
@@ -34,6 +34,11 @@ pub(crate) trait Behavior: Sized + Send + 'static {
     /// Whether the hull can do it at all.
     fn check(goal: &Self::Goal, hull: &Hull) -> Result<(), Failure>;
 
+    /// The line that it asks for, if it has one.
+    fn outline(_: &Self::Goal) -> Option<Vec<Position>> {
+        None
+    }
+
     fn start(goal: &Self::Goal, situation: &Situation, progress: &mut Progress) -> Result<Self, Failure>;
 
     /// What to steer now, or `None` when the goal is reached.
@@ -47,6 +52,7 @@ pub(crate) trait Kind: Sync {
     fn name(&self) -> &'static str;
     fn sails(&self, goal: &Goal) -> bool;
     fn check(&self, goal: &Goal, hull: &Hull) -> Result<(), Failure>;
+    fn outline(&self, goal: &Goal) -> Vec<Position>;
     fn start(&self, goal: &Goal, situation: &Situation, progress: &mut Progress) -> Result<Law, Failure>;
 }
 
@@ -73,6 +79,10 @@ impl<B: Behavior> Kind for KindOf<B> {
 
     fn check(&self, goal: &Goal, hull: &Hull) -> Result<(), Failure> {
         B::check(own::<B>(goal)?, hull)
+    }
+
+    fn outline(&self, goal: &Goal) -> Vec<Position> {
+        B::goal(goal).and_then(B::outline).unwrap_or_default()
     }
 
     fn start(&self, goal: &Goal, situation: &Situation, progress: &mut Progress) -> Result<Law, Failure> {

@@ -13,11 +13,11 @@ mod settings;
 
 use std::sync::Arc;
 
-use tideward_core::Vessel;
 use tideward_core::actor::Spec;
 use tideward_core::hull::Hull;
-use tideward_core::maneuver::Maneuver;
+use tideward_core::maneuver::{Goal, Maneuver};
 use tideward_core::order::Failure;
+use tideward_core::{Position, Vessel};
 
 pub use autopilot::Settings as AutopilotSettings;
 pub use failsafe::Settings as FailsafeSettings;
@@ -28,6 +28,11 @@ pub use settings::{Tolerances, Tuning};
 pub fn check(maneuver: &Maneuver, hull: &Hull, tuning: &Tuning) -> Result<(), Failure> {
     maneuvers::of(&maneuver.goal).check(&maneuver.goal, hull)?;
     guard::check(&maneuver.goal, hull, &tuning.guard)
+}
+
+/// The line that `goal` asks for, to draw it by. It is empty if that depends on where the vehicle will be.
+pub fn outline(goal: &Goal) -> Vec<Position> {
+    maneuvers::of(goal).outline(goal)
 }
 
 /// The helm, the guard, the autopilot and the failsafes.

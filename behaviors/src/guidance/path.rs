@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use tideward_core::{Angle, Vec2};
+use tideward_core::{Angle, Position, Vec2};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Pose {
@@ -78,6 +78,20 @@ impl Segment {
         let expected = self.start.direction + Angle::from_radians(self.curvature * near);
         (near + expected.turn_to(direction).radians() * radius, radius - outward.length().copysign(radius))
     }
+}
+
+/// Positions along a path in the plane about `anchor`, close enough on its arcs to draw them by.
+pub(crate) fn outline(anchor: Position, path: &[Segment]) -> Vec<Position> {
+    let poses = path.iter().flat_map(|segment| {
+        let pieces = 1 + ((segment.curvature * segment.length).abs().to_degrees() / 4.0) as u32;
+        (0..=pieces).map(move |piece| segment.pose_at(segment.length * f64::from(piece) / f64::from(pieces)))
+    });
+    poses.map(|pose| anchor.moved(pose.point)).collect()
+}
+
+pub(crate) fn circle(center: Position, radius: f64) -> Vec<Position> {
+    let start = Pose { point: Vec2::new(-radius, 0.0), direction: Angle::ZERO };
+    outline(center, &[Segment::arc(start, radius, Angle::from_radians(TAU))])
 }
 
 /// Builds a path in which each segment starts where the last one ended.

@@ -9,7 +9,7 @@ use tideward_core::{Angle, Position};
 
 use super::elevation::{self, IN_TRANSIT, ON_STATION};
 use super::follower::{self, Follower};
-use super::path::Segment;
+use super::path::{self, Segment};
 use super::speed::{self, Going};
 use super::{Situation, Unit, Watch, dubins, refuse};
 use crate::behavior::{Behavior, Steered};
@@ -191,6 +191,11 @@ impl<F: Figure> Behavior for Circuit<F> {
         elevation::check_passage(&pattern.on_pattern, hull, ON_STATION)?;
         elevation::check_passage(&pattern.transit, hull, IN_TRANSIT)?;
         fitting_speed(on_pattern_pace(pattern)?, F::widest_turn(&pattern.shape), hull, 0.0).map(drop)
+    }
+
+    fn outline(pattern: &Self::Goal) -> Option<Vec<Position>> {
+        let Direction::True(orientation) = pattern.orientation else { return None };
+        Some(path::outline(pattern.center?, &F::path(&pattern.shape, orientation, 1.0, 1e-3)))
     }
 
     fn start(pattern: &Self::Goal, situation: &Situation, progress: &mut Progress) -> Result<Self, Failure> {

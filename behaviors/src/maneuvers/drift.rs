@@ -13,7 +13,7 @@ use crate::guidance::approach::{self, Approach};
 use crate::guidance::elevation::{self, IN_TRANSIT, ON_STATION};
 use crate::guidance::pattern::check_size;
 use crate::guidance::speed::{self, Going};
-use crate::guidance::{Situation, Watch, refuse};
+use crate::guidance::{Situation, Watch, path, refuse};
 
 /// Thrust is cut this share of the free water upstream of the centre, so that the drift lasts longer.
 const UPSTREAM_SHARE: f64 = 0.6;
@@ -79,6 +79,10 @@ impl Behavior for Drifting {
         }
         check_size("drift radius", drift.radius.value, 0.0)?;
         drift.capture.map_or(Ok(()), |capture| check_size("position tolerance", capture, 0.5))
+    }
+
+    fn outline(drift: &Drift) -> Option<Vec<Position>> {
+        Some(path::circle(drift.center?, drift.radius.value))
     }
 
     fn start(drift: &Drift, situation: &Situation, progress: &mut Progress) -> Result<Self, Failure> {

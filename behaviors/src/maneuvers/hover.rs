@@ -8,13 +8,13 @@ use tideward_core::maneuver::{Breach, Goal, Held, Hover, Pace, Speed, Tolerance}
 use tideward_core::order::Failure;
 use tideward_core::progress::{Achieved, Progress, Remaining};
 use tideward_core::setpoint::{Aim, Motion, Setpoint, Thrust};
-use tideward_core::{Angle, Vec2};
+use tideward_core::{Angle, Position, Vec2};
 
 use crate::behavior::{Behavior, Steered};
 use crate::guidance::elevation::{self, IN_TRANSIT};
 use crate::guidance::pattern::check_size;
 use crate::guidance::speed::Going;
-use crate::guidance::{Situation, Unit, Watch, refuse, station};
+use crate::guidance::{Situation, Unit, Watch, path, refuse, station};
 
 /// Shares of the radius: within the first nothing is corrected, and the heading is taken up again.
 const SETTLED: f64 = 0.25;
@@ -69,6 +69,10 @@ impl Behavior for Hovering {
         check_size("hover radius", hover.radius.value, 0.5)?;
         elevation::check(&hover.elevation, hull, "elevation")?;
         elevation::check_passage(&hover.transit, hull, IN_TRANSIT)
+    }
+
+    fn outline(hover: &Hover) -> Option<Vec<Position>> {
+        Some(path::circle(hover.center?, hover.radius.value))
     }
 
     fn start(_: &Hover, _: &Situation, _: &mut Progress) -> Result<Self, Failure> {

@@ -15,8 +15,7 @@ pub(crate) struct Vectoring {
 }
 
 pub(super) fn check_turn_rate(rate: f64, speed: f64, hull: &Hull, part: &'static str) -> Result<(), Failure> {
-    let by_rudder = if hull.can_pivot() { f64::INFINITY } else { speed.abs() / hull.hardest_radius() };
-    let fastest = hull.steering.rate_limit.radians().min(by_rudder);
+    let fastest = hull.fastest_turn(speed);
     if rate.abs() <= fastest {
         return Ok(());
     }

@@ -14,7 +14,8 @@ use tokio::io::unix::AsyncFd;
 use crate::mirror::Mirror;
 use crate::{Error, Exchange, Gone, Settings};
 
-const NAME: &str = "bus";
+/// The actor's name.
+pub const ACTOR: &str = "bus";
 
 /// Joins the domain with the exchange's topics, and returns the actor that serves them.
 ///
@@ -36,7 +37,7 @@ pub fn actor(settings: &Settings, exchange: &Arc<Exchange>, clock: &Clock) -> Re
             .map_err(std::io::Error::from)?
     };
     std::thread::Builder::new()
-        .name(NAME.into())
+        .name(ACTOR.into())
         .spawn(move || runtime.block_on(std::future::pending::<()>()))?;
 
     let (bell, clock, everyone) = (Doorbell::default(), clock.clone(), exchange.clone());
@@ -45,14 +46,14 @@ pub fn actor(settings: &Settings, exchange: &Arc<Exchange>, clock: &Clock) -> Re
     let waker = bell.waker();
     let make = move || Bus { joined: shared.clone(), waker: waker.clone(), clock: clock.clone() };
     // With no bus no commander can cancel, which is the same as all of them being lost.
-    Ok(Spec::new(NAME, bell, make).on(handle).when_given_up(move |_| everyone.announce(Gone::Everyone)))
+    Ok(Spec::new(ACTOR, bell, make).on(handle).when_given_up(move |_| everyone.announce(Gone::Everyone)))
 }
 
 /// The bus of a simulation, which has no sockets: what is written goes nowhere.
 pub fn offline_actor(exchange: &Arc<Exchange>) -> Spec {
     let (bell, exchange) = (Doorbell::default(), exchange.clone());
     exchange.outbox.subscribe(&bell);
-    Spec::new(NAME, bell, move || Offline(exchange.clone()))
+    Spec::new(ACTOR, bell, move || Offline(exchange.clone()))
 }
 
 struct Offline(Arc<Exchange>);

@@ -10,7 +10,7 @@ mod mirror;
 mod raw;
 mod settings;
 
-pub use actor::{actor, offline_actor};
+pub use actor::{ACTOR, actor, offline_actor};
 pub use exchange::{Change, Exchange, Gone, Incoming, Origin, Reader, Sample, Writer};
 pub use settings::{Profile, Settings};
 

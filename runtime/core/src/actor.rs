@@ -11,6 +11,7 @@ use std::task::{Context, Wake, Waker};
 use parking_lot::Mutex;
 use ractor::{Actor, ActorProcessingErr, ActorRef};
 use tokio::runtime::Handle;
+use tokio::sync::Notify;
 use tokio::time::Sleep;
 use tracing::Span;
 
@@ -34,13 +35,16 @@ pub struct Doorbell(Arc<Wiring>);
 struct Wiring {
     rung: AtomicBool,
     actor: Mutex<Option<ActorRef<Signal>>>,
+    /// For a listener that is no actor.
+    listener: Notify,
 }
 
 impl Wiring {
     fn signal(&self, signal: Signal) {
-        if let Some(actor) = &*self.actor.lock() {
+        match &*self.actor.lock() {
             // An actor that is down takes a first step when it is back, so nothing is missed.
-            let _ = actor.send_message(signal);
+            Some(actor) => _ = actor.send_message(signal),
+            None => self.listener.notify_one(),
         }
     }
 }
@@ -65,6 +69,12 @@ impl Doorbell {
     /// Rings this bell when a future or a socket is ready.
     pub fn waker(&self) -> Waker {
         Waker::from(self.0.clone())
+    }
+
+    /// Waits for a ring, on a bell that belongs to no actor.
+    pub async fn rung(&self) {
+        self.0.listener.notified().await;
+        self.0.rung.store(false, Ordering::Release);
     }
 
     /// Makes the actor panic, to rehearse its recovery.
@@ -94,6 +104,10 @@ impl Spec {
     ) -> Self {
         let make = Box::new(move || Box::new(make()) as Box<dyn Task>);
         Self { name: name.into(), bell, make, given_up: None, runtime: None, vital: false }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
     }
 
     /// No maneuver can be sailed without this actor.

@@ -63,6 +63,18 @@ pub struct Achieved {
     pub sideways: Attainment,
 }
 
+impl Achieved {
+    /// Direction, pitch and roll together.
+    pub fn attitude(&self) -> bool {
+        self.direction.is_met() && self.pitch.is_met() && self.roll.is_met()
+    }
+
+    pub fn flags(&self) -> [bool; 8] {
+        let Self { direction, speed, elevation, position, track, pitch, roll, sideways } = *self;
+        [direction, speed, elevation, position, track, pitch, roll, sideways].map(Attainment::is_met)
+    }
+}
+
 /// Whether a quantity is within its tolerance.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 pub enum Attainment {

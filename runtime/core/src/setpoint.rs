@@ -89,12 +89,15 @@ impl Effort {
         [self.surge, self.sway, self.heave, self.roll, self.pitch, self.yaw]
     }
 
+    pub fn from_axes([surge, sway, heave, roll, pitch, yaw]: [f64; 6]) -> Self {
+        Self { surge, sway, heave, roll, pitch, yaw }
+    }
+
     /// Within range on every axis; neutral if any is not a number.
     pub fn bounded(self) -> Self {
         if self.axes().iter().any(|share| share.is_nan()) {
             return Self::NEUTRAL;
         }
-        let [surge, sway, heave, roll, pitch, yaw] = self.axes().map(|share| share.clamp(-1.0, 1.0));
-        Self { surge, sway, heave, roll, pitch, yaw }
+        Self::from_axes(self.axes().map(|share| share.clamp(-1.0, 1.0)))
     }
 }

@@ -35,6 +35,16 @@ impl Type {
         value.items().get(index).filter(|found| **found != Value::Absent)
     }
 
+    /// Replaces the member called `name` of a struct of this type, if it has one.
+    pub fn set(&self, value: &mut Value, name: &str, member: impl FnOnce(&Self) -> Value) {
+        let mut members = self.members().iter().enumerate();
+        if let (Some((index, found)), Value::Struct(items)) = (members.find(|(_, it)| it.name == name), value)
+            && let Some(item) = items.get_mut(index)
+        {
+            *item = member(found.kind);
+        }
+    }
+
     /// A struct of this type, with what `fill` gives for each member. What it leaves out is absent or zero.
     pub fn build(&self, mut fill: impl FnMut(&'static Member) -> Option<Value>) -> Value {
         let unfilled = |member: &Member| if member.optional { Value::Absent } else { member.kind.zero() };

@@ -50,9 +50,7 @@ impl Sea {
         });
         Self {
             origin,
-            current: settings
-                .current
-                .map_or(Vec2::ZERO, |current| Vec2::toward(current.toward, current.speed)),
+            current: settings.current().unwrap_or_default(),
             wind: settings.wind.map_or(Vec2::ZERO, |wind| -Vec2::toward(wind.from, wind.speed)),
             trains: trains.collect(),
             seabed: settings.seabed,

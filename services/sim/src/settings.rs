@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 use tideward_core::document::{BadValue, within};
 use tideward_core::hull::Hull;
-use tideward_core::{Angle, Position};
+use tideward_core::{Angle, Position, Vec2};
 use uuid::Uuid;
 
 /// `[sim]`
@@ -148,6 +148,10 @@ impl Fault {
 }
 
 impl Settings {
+    pub fn current(&self) -> Option<Vec2> {
+        self.current.map(|current| Vec2::toward(current.toward, current.speed))
+    }
+
     /// The faults that hold at `time`.
     pub(crate) fn faults_at(&self, time: f64) -> impl Iterator<Item = &Fault> {
         let holds =

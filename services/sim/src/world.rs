@@ -56,6 +56,7 @@ struct World {
     sea: Sea,
     traffic: Traffic,
     noise: Option<Noise>,
+    sensing: bool,
     recorder: Option<Recorder>,
     steps: u64,
     next_fix: u64,
@@ -70,7 +71,8 @@ struct World {
 }
 
 impl Simulator {
-    pub fn new(hull: &Hull, settings: &Settings, start: Position, seed: u64) -> Self {
+    /// With `sensing` false its instruments are silent, because others measure the vehicle.
+    pub fn new(hull: &Hull, settings: &Settings, start: Position, seed: u64, sensing: bool) -> Self {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         let sea = Sea::new(settings, start, &mut rng);
         let water = sea.water(Vec2::ZERO, settings.depth, 0.0);
@@ -80,6 +82,7 @@ impl Simulator {
             sea,
             traffic: Traffic::new(&settings.contacts),
             noise: settings.noise.then_some(Noise(rng)),
+            sensing,
             recorder: None,
             steps: 0,
             next_fix: 0,
@@ -99,6 +102,10 @@ impl Simulator {
         let mut world = self.0.lock();
         world.recorder = Some(Box::new(recorder));
         world.record();
+    }
+
+    pub fn advance_to(&self, now: Moment) {
+        self.0.lock().advance_to(now);
     }
 
     pub fn tally(&self, now: Moment) -> Tally {
@@ -191,7 +198,7 @@ impl World {
     }
 
     fn measure(&mut self) -> Option<Measurement> {
-        let mut position = self.position;
+        let mut position = self.sensing.then_some(self.position)?;
         for fault in self.settings.faults_at(self.time()) {
             match fault {
                 Fault::NavOutage { .. } => return None,

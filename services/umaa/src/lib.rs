@@ -1,1 +1,50 @@
+//! The UMAA services. Each is an actor that translates between its topics and Tideward's own vocabulary.
 
+mod catalogue;
+mod command;
+mod consumer;
+mod header;
+mod local_frame;
+mod maneuver;
+mod reports;
+mod service;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use tideward_bus::Exchange;
+use tideward_core::avoidance::Limits;
+use tideward_core::{Angle, Vessel};
+use uuid::Uuid;
+
+pub use catalogue::{CATALOGUE, check};
+pub use consumer::{Consumer, Heard};
+pub use header::Identity;
+pub use local_frame::Settings as LocalSettings;
+pub use reports::peer_navigation::actor as navigation_actor;
+pub use service::{Assembled, Service};
+
+/// `[services]`, by the name that the ICD gives each. One entry covers both releases.
+pub type Settings = BTreeMap<String, ServiceSettings>;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ServiceSettings {
+    pub enabled: Option<bool>,
+    /// In place of the vehicle's.
+    id: Option<Uuid>,
+    /// Reports a second, for a service that reports on a period.
+    rate: Option<f64>,
+}
+
+/// What all the services of one vehicle work with.
+pub struct Context {
+    pub vessel: Arc<Vessel>,
+    pub exchange: Arc<Exchange>,
+    pub identity: Identity,
+    pub limits: Limits,
+    /// The compass's card: pairs of a compass heading and its deviation.
+    pub deviation: Vec<[Angle; 2]>,
+    pub local: local_frame::LocalFrame,
+}

@@ -4,12 +4,12 @@ mod corner;
 mod leg;
 
 use leg::Leg;
-use tideward_core::Vec2;
 use tideward_core::hull::Hull;
 use tideward_core::maneuver::{Goal, Held, Tolerance, Track, Waypoint};
 use tideward_core::order::{Cause, Failure};
 use tideward_core::progress::{Achieved, Attainment, Progress, Remaining};
 use tideward_core::setpoint::Setpoint;
+use tideward_core::{Position, Vec2};
 
 use crate::behavior::{Behavior, Steered};
 use crate::guidance::speed::{self, Going};
@@ -222,6 +222,10 @@ impl Behavior for Route {
             elevation::check_trim(&waypoint.trim)
         };
         route.iter().enumerate().try_for_each(|(index, waypoint)| check(waypoint).map_err(at_waypoint(index)))
+    }
+
+    fn outline(route: &[Waypoint]) -> Option<Vec<Position>> {
+        Some(route.iter().map(|waypoint| waypoint.position).collect())
     }
 
     fn start(route: &[Waypoint], situation: &Situation, progress: &mut Progress) -> Result<Self, Failure> {

@@ -200,6 +200,12 @@ impl Hull {
         if self.can_pivot() { 0.0 } else { self.steering.radius.unwrap_or_default() }
     }
 
+    /// The fastest turn, in radians a second, that it is asked for at this way.
+    pub fn fastest_turn(&self, way: f64) -> f64 {
+        let by_rudder = if self.can_pivot() { f64::INFINITY } else { way.abs() / self.hardest_radius() };
+        self.steering.rate_limit.radians().min(by_rudder)
+    }
+
     /// The turn rate, in radians a second, that paths are planned for.
     pub fn planned_turn_rate(&self) -> f64 {
         self.steering.rate_limit.radians() * Self::PLANNED_RATE_SHARE

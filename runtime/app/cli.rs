@@ -1,0 +1,52 @@
+use clap::{Parser, Subcommand};
+
+use crate::commands::{check, convert, echo, idl, run, send, services, sim};
+use crate::error::Error;
+
+/// Onboard autonomy for unmanned boats and submarines.
+///
+/// Exit status: 0 done, 1 the mission or command failed, 2 bad input.
+#[derive(Parser)]
+#[command(name = "tideward", version)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Be the vehicle's onboard process, until SIGTERM or SIGINT
+    Run(run::Arguments),
+    /// Sail a mission on a virtual clock, as fast as possible and with no sockets
+    Sim(sim::Arguments),
+    /// Validate the config and a mission, and say what would run
+    Check(check::Arguments),
+    /// List the UMAA services
+    Services(services::Arguments),
+    /// Issue a UMAA command and follow it to its end; SIGINT cancels it
+    Send(send::Arguments),
+    /// Print the samples of a UMAA topic, one JSON object a line
+    Echo(echo::Arguments),
+    /// Turn bytes or sentences into JSON, a line at a time
+    Decode(convert::DecodeArguments),
+    /// Turn JSON into bytes, a line at a time
+    Encode(convert::EncodeArguments),
+    /// Write the IDL that other DDS programs compile against
+    Idl(idl::Arguments),
+}
+
+impl Cli {
+    pub(crate) fn run(self) -> Result<(), Error> {
+        match self.command {
+            Command::Run(arguments) => run::run(arguments),
+            Command::Sim(arguments) => sim::run(arguments),
+            Command::Check(arguments) => check::run(arguments),
+            Command::Services(arguments) => services::run(arguments),
+            Command::Send(arguments) => send::run(arguments),
+            Command::Echo(arguments) => echo::run(arguments),
+            Command::Decode(arguments) => convert::decode(arguments),
+            Command::Encode(arguments) => convert::encode(arguments),
+            Command::Idl(arguments) => idl::run(arguments),
+        }
+    }
+}

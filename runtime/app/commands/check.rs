@@ -1,0 +1,71 @@
+use std::path::PathBuf;
+
+use serde_json::{Value as Json, json};
+use tideward_core::text::printable;
+use tideward_mission::Mission;
+use tideward_umaa::CATALOGUE;
+
+use super::{RouteChoice, print};
+use crate::config::{Config, Sources};
+use crate::error::Error;
+use crate::vehicle::{Setting, Vehicle, is_enabled};
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// A mission to check too
+    mission: Option<PathBuf>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    route: RouteChoice,
+    #[command(flatten)]
+    sources: Sources,
+}
+
+fn route(mission: &Mission) -> Json {
+    let positions = mission.positions();
+    let length: f64 = positions.windows(2).map(|leg| leg[0].distance_to(leg[1])).sum();
+    json!({ "points": positions.len(), "first": positions.first(), "last": positions.last(), "length": (length * 1e3).round() / 1e3 + 0.0 })
+}
+
+pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
+    let config = Config::load(&arguments.sources)?;
+    let mission = arguments.mission.map(|path| arguments.route.load(&path, &config)).transpose()?;
+    let actors =
+        Vehicle::assemble(&config, mission.as_ref(), Setting::Onboard { id: Default::default() })?.actors();
+    let (dds, services) =
+        (&config.settings.dds, CATALOGUE.iter().filter(|service| is_enabled(service, &config)).count());
+    let route = mission.as_ref().map(route);
+    if arguments.json {
+        let steps =
+            mission.as_ref().map(|mission| mission.steps.iter().map(|step| step.kind).collect::<Vec<_>>());
+        let warnings = mission.as_ref().map_or(&[][..], |mission| &mission.warnings);
+        return Ok(print(
+            json!({ "hull": config.hull.name, "actors": actors, "route": route, "steps": steps, "warnings": warnings }),
+        )?);
+    }
+    print(format_args!("vehicle  {}, simulated", printable(&config.hull.name)))?;
+    print(format_args!(
+        "dds      domain {} on {}, writing {}",
+        dds.domain,
+        printable(&dds.interfaces.join(", ")),
+        dds.encoding
+    ))?;
+    print(format_args!("actors   {}, of which {services} are UMAA services", actors.len()))?;
+    for input in &config.settings.inputs.nmea {
+        print(format_args!("input    {}", printable(&input.to_string())))?;
+    }
+    if let Some((mission, route)) = mission.zip(route) {
+        let metres = route["length"].as_f64().unwrap_or_default();
+        print(format_args!(
+            "mission  {}: {} points, {metres:.0} m",
+            printable(&mission.name),
+            route["points"]
+        ))?;
+        for (step, number) in mission.steps.iter().zip(1..) {
+            print(format_args!("step {number:<3} {}", step.kind))?;
+        }
+    }
+    Ok(())
+}

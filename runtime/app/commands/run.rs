@@ -1,0 +1,57 @@
+use std::path::PathBuf;
+
+use tideward_core::actor::Doorbell;
+use tideward_core::order::Outcome;
+use tracing::Level;
+
+use super::live::{self, Interrupts};
+use super::{RouteChoice, print};
+use crate::config::{Config, Sources};
+use crate::error::Error;
+use crate::identity;
+use crate::vehicle::{Setting, Vehicle};
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// A mission to sail first
+    mission: Option<PathBuf>,
+    #[command(flatten)]
+    route: RouteChoice,
+    #[command(flatten)]
+    sources: Sources,
+}
+
+pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
+    let config = Config::load(&arguments.sources)?;
+    let mission = arguments.mission.map(|path| arguments.route.load(&path, &config)).transpose()?;
+    let id = identity::known_or_new(&config)?;
+    live::run(Level::INFO, async {
+        let mut interrupts = Interrupts::catch()?;
+        let mut vehicle = Vehicle::assemble(&config, mission.as_ref(), Setting::Onboard { id })?;
+        let news = Doorbell::default();
+        vehicle.mission.subscribe(&news);
+        let tree = vehicle.start(&config).await?;
+        let dds = &config.settings.dds;
+        let ready = format!(
+            "ready: vehicle {id}, hull {}, DDS domain {} on {}",
+            config.hull.name,
+            dds.domain,
+            dds.interfaces.join(", ")
+        );
+        // A vehicle does not stop because nobody is reading its output.
+        let _ = print(tideward_core::text::printable(&ready));
+        loop {
+            tokio::select! {
+                () = interrupts.next() => break,
+                () = news.rung() => match vehicle.mission.get().and_then(|status| status.outcome) {
+                    Some(Outcome::Failed(failure)) => tracing::warn!("the mission failed: {failure}"),
+                    Some(outcome) => tracing::info!(?outcome, "the mission is over"),
+                    None => {}
+                },
+            }
+        }
+        tree.stop().await;
+        tracing::info!(counts = ?vehicle.vessel.health.report().counts, "stopped");
+        Ok(())
+    })
+}

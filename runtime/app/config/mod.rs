@@ -1,0 +1,75 @@
+//! The whole of a vehicle's config, checked before anything starts.
+
+mod layers;
+mod settings;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use layers::Layers;
+use settings::Settings;
+use tideward_behaviors::Tuning;
+use tideward_core::document::BadValue;
+use tideward_core::hull::Hull;
+use tideward_core::text::{self, InputError};
+use tideward_mission::{Mission, Options};
+
+/// Where settings come from. Later wins: built-in defaults, files, `TIDEWARD_*` variables, `--set`.
+#[derive(Clone, Debug, Default, clap::Args)]
+pub struct Sources {
+    /// A TOML file of settings; may be repeated
+    #[arg(long = "config", value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// One setting, such as sim.heading=90; may be repeated
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    pub assignments: Vec<String>,
+}
+
+pub struct Config {
+    pub(crate) settings: Settings,
+    pub(crate) hull: Hull,
+    pub(crate) tuning: Arc<Tuning>,
+    layers: Layers,
+}
+
+impl Config {
+    pub fn load(sources: &Sources) -> Result<Self, InputError> {
+        let layers = Layers::gather(sources, std::env::vars_os())?;
+        let settings = layers.extract()?;
+        let hull = load_hull(&settings.vehicle.hull, &layers)?;
+        let tuning = settings.check(&hull).map_err(|bad| layers.blame(&bad))?;
+        Ok(Self { settings, hull, tuning: Arc::new(tuning), layers })
+    }
+
+    /// The error for a bad value, with the file or flag that it came from.
+    pub(crate) fn blame(&self, bad: &BadValue) -> InputError {
+        self.layers.blame(bad)
+    }
+
+    /// Reads a mission, and checks that this vehicle can sail each of its steps.
+    pub fn mission(&self, path: &Path, route: Option<String>) -> Result<Mission, InputError> {
+        let mission = Mission::load(path, &Options { route }, &self.hull)?;
+        for step in &mission.steps {
+            let checked = tideward_behaviors::check(&step.maneuver, &self.hull, &self.tuning);
+            checked.map_err(|failure| InputError::new(path.display(), failure).at(&step.place))?;
+        }
+        Ok(mission)
+    }
+}
+
+/// A relative path is from the config file that gives it.
+fn load_hull(named: &str, layers: &Layers) -> Result<Hull, InputError> {
+    const KEY: &str = "vehicle.hull";
+    if Hull::built_in_names().any(|name| name.eq_ignore_ascii_case(named)) {
+        return Hull::load(named);
+    }
+    let path = layers.folder_of(KEY).join(named);
+    if path.exists() {
+        return Hull::load(&path.to_string_lossy());
+    }
+    let (known, nearest) =
+        (Hull::built_in_names().collect::<Vec<_>>().join(", "), text::nearest(named, Hull::built_in_names()));
+    let cause =
+        format!("`{named}` is no file, and none of {known}; did you mean `{}`?", nearest.unwrap_or_default());
+    Err(layers.blame(&BadValue::new(KEY, cause)))
+}

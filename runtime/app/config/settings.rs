@@ -1,0 +1,113 @@
+//! Every setting, with its default. `config/defaults.toml` shows the same with comments.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+use tideward_behaviors::{AutopilotSettings, FailsafeSettings, GuardSettings, Tolerances, Tuning};
+use tideward_core::document::{self, BadValue};
+use tideward_core::hull::Hull;
+use tideward_navigation::Source;
+use uuid::Uuid;
+
+const VERSION: u32 = 1;
+const MOST_INPUTS: usize = 64;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Settings {
+    version: Option<u32>,
+    pub(crate) vehicle: Vehicle,
+    pub(crate) state: State,
+    pub(crate) services: tideward_umaa::Settings,
+    pub(crate) local: tideward_umaa::LocalSettings,
+    pub(crate) dds: tideward_bus::Settings,
+    driver: Driver,
+    pub(crate) inputs: Inputs,
+    pub(crate) navigation: tideward_navigation::Settings,
+    pub(crate) guard: GuardSettings,
+    failsafe: FailsafeSettings,
+    autopilot: AutopilotSettings,
+    tolerances: Tolerances,
+    console: Console,
+    pub(crate) sim: tideward_sim::Settings,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Vehicle {
+    pub(crate) id: Option<Uuid>,
+    pub(crate) parent_id: Uuid,
+    pub(crate) hull: String,
+}
+
+impl Default for Vehicle {
+    fn default() -> Self {
+        Self { id: None, parent_id: Uuid::nil(), hull: "otter".into() }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct State {
+    pub(crate) dir: Option<PathBuf>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Driver {
+    kind: DriverKind,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum DriverKind {
+    #[default]
+    Sim,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Inputs {
+    pub(crate) nmea: Vec<tideward_sensors::Source>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Console {
+    listen: String,
+}
+
+impl Default for Console {
+    fn default() -> Self {
+        Self { listen: "off".into() }
+    }
+}
+
+impl Settings {
+    pub(super) fn check(&self, hull: &Hull) -> Result<Tuning, BadValue> {
+        document::known_version(self.version, VERSION)?;
+        tideward_umaa::check(&self.services)?;
+        self.dds.check()?;
+        self.navigation.check()?;
+        self.sim.check(hull)?;
+        if self.console.listen != "off" {
+            return Err(BadValue::new(
+                "console.listen",
+                "this release has no console, so it can only be `off`",
+            ));
+        }
+        if self.inputs.nmea.len() > MOST_INPUTS {
+            return Err(BadValue::new("inputs.nmea", format!("the limit is {MOST_INPUTS} sources")));
+        }
+        if self.navigation.source == Source::Nmea && self.inputs.nmea.is_empty() {
+            return Err(BadValue::new("navigation.source", "`nmea` needs a source in inputs.nmea"));
+        }
+        if self.navigation.source != Source::Umaa && self.navigation.provider.is_some() {
+            return Err(BadValue::new(
+                "navigation.provider",
+                "it is used only when navigation.source is `umaa`",
+            ));
+        }
+        Tuning::new(hull, &self.autopilot, &self.tolerances, &self.guard)?.with_failsafes(&self.failsafe)
+    }
+}

@@ -1,0 +1,187 @@
+//! Puts a vehicle together from its config, and starts it.
+
+use std::sync::Arc;
+
+use tideward_bus::Exchange;
+use tideward_core::actor::Spec;
+use tideward_core::document::BadValue;
+use tideward_core::supervisor::{Group, Tree};
+use tideward_core::topic::Latest;
+use tideward_core::{Clock, Moment, Position, Vessel, text};
+use tideward_mission::{Mission, Status};
+use tideward_navigation::Source;
+use tideward_sim::{Fault, Simulator};
+use tideward_umaa::{CATALOGUE, Context, Identity, Service};
+use uuid::Uuid;
+
+use crate::config::Config;
+use crate::error::Error;
+
+/// The basin of the Charles River in Boston, where a vehicle starts if nothing says otherwise.
+const HARBOUR: [f64; 2] = [42.357, -71.087];
+/// With the source `umaa` another process reports these, and they are off here unless config says otherwise.
+const NAVIGATION_SERVICES: [&str; 3] = ["GlobalPoseStatus", "SpeedStatus", "VelocityStatus"];
+
+/// The world that a vehicle is put together for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Setting {
+    /// In real time, with its sockets.
+    Onboard { id: Uuid },
+    /// On the paused clock, with no sockets. The simulator navigates, whatever config says.
+    Simulation { seed: u64 },
+    /// The same, but what the services write waits on the exchange for the caller.
+    Bench { id: Uuid },
+}
+
+pub struct Vehicle {
+    pub vessel: Arc<Vessel>,
+    pub exchange: Arc<Exchange>,
+    pub simulator: Simulator,
+    pub mission: Arc<Latest<Status>>,
+    pub start: Position,
+    groups: Vec<Group>,
+    setting: Setting,
+}
+
+pub(crate) fn is_enabled(service: &Service, config: &Config) -> bool {
+    let elsewhere =
+        config.settings.navigation.source == Source::Umaa && NAVIGATION_SERVICES.contains(&service.name);
+    config.settings.services.get(service.name).and_then(|settings| settings.enabled).unwrap_or(!elsewhere)
+}
+
+pub(crate) fn services_context(config: &Config, vessel: &Arc<Vessel>, id: Uuid, heard: bool) -> Arc<Context> {
+    Arc::new(Context {
+        vessel: vessel.clone(),
+        exchange: Exchange::new(&vessel.health, heard),
+        identity: Identity { id, parent: config.settings.vehicle.parent_id },
+        limits: config.tuning.limits(&config.hull),
+        deviation: config.settings.navigation.deviation.clone(),
+        local: config.settings.local.into(),
+    })
+}
+
+impl Vehicle {
+    /// Opens nothing and starts nothing. On the paused clock it must be called within the runtime.
+    pub fn assemble(config: &Config, mission: Option<&Mission>, setting: Setting) -> Result<Self, Error> {
+        let settings = &config.settings;
+        let (clock, id, seed, source) = match setting {
+            Setting::Onboard { id } => {
+                (Clock::real(settings.sim.speedup), id, id.as_u64_pair().1, settings.navigation.source)
+            }
+            Setting::Simulation { seed } => {
+                (Clock::simulated(), settings.vehicle.id.unwrap_or_default(), seed, Source::Driver)
+            }
+            Setting::Bench { id } => (Clock::simulated(), id, 1, settings.navigation.source),
+        };
+        let vessel = Vessel::new(config.hull.clone(), clock);
+        let context = services_context(config, &vessel, id, !matches!(setting, Setting::Simulation { .. }));
+        let first_position =
+            || mission?.steps.iter().find_map(|step| step.maneuver.goal.positions().first().copied());
+        let harbour = Position::from_degrees(HARBOUR[0], HARBOUR[1]).unwrap_or_default();
+        let start = settings.sim.start.or_else(first_position).unwrap_or(harbour);
+
+        let simulator = Simulator::new(&config.hull, &settings.sim, start, seed, source == Source::Driver);
+        let hardware = simulator.clone();
+        let mut sensing = vec![
+            tideward_driver::actor(&vessel, move || hardware.clone()),
+            tideward_navigation::actor(&vessel, &settings.navigation),
+            tideward_navigation::contacts_actor(&vessel, &settings.navigation),
+        ];
+        let inputs = settings
+            .inputs
+            .nmea
+            .iter()
+            .zip(1..)
+            .filter(|(input, _)| input.is_file() || matches!(setting, Setting::Onboard { .. }));
+        sensing.extend(
+            inputs.map(|(input, number)| {
+                tideward_sensors::actor(&vessel, number, input, source == Source::Nmea)
+            }),
+        );
+        if source == Source::Umaa {
+            sensing
+                .push(tideward_umaa::navigation_actor(&context, settings.navigation.provider.unwrap_or(id)));
+        }
+
+        let enabled = CATALOGUE.iter().filter(|service| is_enabled(service, config));
+        let mut commanders: Vec<Spec> = enabled
+            .map(|service| service.assemble(&context, settings.services.get(service.name)).actor)
+            .collect();
+        let status = Arc::new(Latest::default());
+        commanders.extend(mission.map(|mission| tideward_mission::actor(&vessel, mission, &status)));
+
+        // They stop in the reverse order: commands are failed first, and the bus stays to say so.
+        let groups = vec![
+            Group { name: "hardware", actors: sensing },
+            Group { name: "control", actors: tideward_behaviors::control_actors(&vessel, &config.tuning) },
+            Group { name: "behaviors", actors: tideward_behaviors::behavior_actors(&vessel, &config.tuning) },
+            Group { name: "services", actors: commanders },
+        ];
+        let vehicle = Self {
+            exchange: context.exchange.clone(),
+            vessel,
+            simulator,
+            mission: status,
+            start,
+            groups,
+            setting,
+        };
+        vehicle.check_faults(config)?;
+        Ok(vehicle)
+    }
+
+    /// The names of its actors, before it is started.
+    pub(crate) fn actors(&self) -> Vec<String> {
+        let assembled = self.groups.iter().flat_map(|group| &group.actors).map(Spec::name);
+        [tideward_bus::ACTOR].into_iter().chain(assembled).map(String::from).collect()
+    }
+
+    fn check_faults(&self, config: &Config) -> Result<(), Error> {
+        let actors = self.actors();
+        for (index, fault) in config.settings.sim.faults.iter().enumerate() {
+            if let Fault::Crash { actor, .. } = fault
+                && !actors.contains(actor)
+            {
+                let nearest = text::nearest(actor, actors.iter().map(String::as_str)).unwrap_or_default();
+                let cause = format!("there is no actor `{actor}`; did you mean `{nearest}`?");
+                return Err(config.blame(&BadValue::new(format!("sim.faults.{index}.actor"), cause)).into());
+            }
+        }
+        Ok(())
+    }
+
+    pub async fn start(&mut self, config: &Config) -> Result<Tree, Error> {
+        let clock = &self.vessel.clock;
+        let bus = match self.setting {
+            Setting::Onboard { .. } => Some(join_bus(config, &self.exchange, clock)?),
+            Setting::Simulation { .. } => Some(tideward_bus::offline_actor(&self.exchange)),
+            Setting::Bench { .. } => None,
+        };
+        self.groups.insert(0, Group { name: "network", actors: bus.into_iter().collect() });
+        let tree = Tree::start(std::mem::take(&mut self.groups), clock, &self.vessel.health)
+            .await
+            .map_err(Error::Failed)?;
+        // The simulator sees to the faults of the hull and its sensors. These are the process's own.
+        for fault in config.settings.sim.faults.iter().cloned() {
+            let bell = if let Fault::Crash { actor, .. } = &fault { tree.bell(actor).cloned() } else { None };
+            let clock = clock.clone();
+            tokio::spawn(async move {
+                clock.sleep_until(Moment::from_seconds(fault.at())).await;
+                bell.inspect(|bell| bell.crash());
+                if let Fault::ClockStep { seconds, .. } = fault {
+                    clock.step_wall(seconds);
+                }
+            });
+        }
+        Ok(tree)
+    }
+}
+
+pub(crate) fn join_bus(config: &Config, exchange: &Arc<Exchange>, clock: &Clock) -> Result<Spec, Error> {
+    tideward_bus::actor(&config.settings.dds, exchange, clock).map_err(|error| match error {
+        tideward_bus::Error::NoInterface { .. } => {
+            config.blame(&BadValue::new("dds.interfaces", error.to_string())).into()
+        }
+        _ => Error::Failed(error.to_string()),
+    })
+}

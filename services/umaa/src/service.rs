@@ -1,0 +1,115 @@
+//! What a service is made of, and the actor that runs it.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use tideward_bus::{Reader, Writer};
+use tideward_core::Moment;
+use tideward_core::actor::{Doorbell, Spec, Task};
+use tideward_model::{Release, Topic};
+
+use crate::{Context, Identity, ServiceSettings};
+
+/// An entry of the catalogue.
+pub struct Service {
+    /// As in its ICD.
+    pub name: &'static str,
+    pub release: Release,
+    /// Reports a second, unless config says otherwise. Absent if it has no periodic report.
+    pub(crate) rate: Option<f64>,
+    pub(crate) declare: fn(&mut Assembly),
+}
+
+/// A command provider or a reporter. Parts outlive their actor, so a restart loses no session.
+pub(crate) trait Part: Send {
+    fn step(&mut self, now: Moment) -> Option<Moment>;
+
+    /// The service is ending, for this reason.
+    fn close(&mut self, _reason: &str, _now: Moment) {}
+}
+
+/// A service while it declares its topics and parts.
+pub(crate) struct Assembly {
+    pub(crate) context: Arc<Context>,
+    pub(crate) identity: Identity,
+    pub(crate) bell: Doorbell,
+    /// Such as `GlobalVectorControl 6.0`.
+    pub(crate) title: String,
+    /// Seconds between periodic reports.
+    pub(crate) period: f64,
+    topics: Vec<&'static Topic>,
+    parts: Vec<Box<dyn Part>>,
+}
+
+pub struct Assembled {
+    pub topics: Vec<&'static Topic>,
+    pub actor: Spec,
+}
+
+impl Assembly {
+    pub(crate) fn writer(&mut self, topic: &'static Topic) -> Writer {
+        self.uses(topic);
+        self.context.exchange.writer(topic)
+    }
+
+    pub(crate) fn reader(&mut self, topic: &'static Topic) -> Reader {
+        self.uses(topic);
+        self.context.exchange.reader(topic, &self.bell)
+    }
+
+    fn uses(&mut self, topic: &'static Topic) {
+        if !self.topics.contains(&topic) {
+            self.topics.push(topic);
+        }
+    }
+
+    pub(crate) fn add(&mut self, part: impl Part + 'static) {
+        self.parts.push(Box::new(part));
+    }
+}
+
+impl Service {
+    pub fn actor_name(&self) -> String {
+        format!("{}-{}", self.name, self.release.name())
+    }
+
+    /// Declares its topics on the context's exchange, and gives its actor.
+    pub fn assemble(&self, context: &Arc<Context>, settings: Option<&ServiceSettings>) -> Assembled {
+        let id = settings.and_then(|settings| settings.id).unwrap_or(context.identity.id);
+        let rate = settings.and_then(|settings| settings.rate).or(self.rate);
+        let mut assembly = Assembly {
+            context: context.clone(),
+            identity: Identity { id, ..context.identity },
+            bell: Doorbell::default(),
+            title: format!("{} {}", self.name, self.release.name()),
+            period: 1.0 / rate.unwrap_or(1.0),
+            topics: Vec::new(),
+            parts: Vec::new(),
+        };
+        (self.declare)(&mut assembly);
+        let parts = Parts(Arc::new(Mutex::new(assembly.parts)));
+        let (last, clock) = (parts.clone(), context.vessel.clock.clone());
+        let actor = Spec::new(self.actor_name(), assembly.bell, move || parts.clone())
+            .when_given_up(move |reason| last.close(reason, clock.now()));
+        Assembled { topics: assembly.topics, actor }
+    }
+}
+
+#[derive(Clone)]
+struct Parts(Arc<Mutex<Vec<Box<dyn Part>>>>);
+
+impl Parts {
+    fn close(&self, reason: &str, now: Moment) {
+        self.0.lock().iter_mut().for_each(|part| part.close(reason, now));
+    }
+}
+
+impl Task for Parts {
+    fn step(&mut self, now: Moment) -> Option<Moment> {
+        Moment::earliest(self.0.lock().iter_mut().map(|part| part.step(now)))
+    }
+
+    fn stop(&mut self, now: Moment) {
+        self.close("the service is shutting down", now);
+    }
+}
