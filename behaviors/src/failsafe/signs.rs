@@ -91,13 +91,16 @@ impl ThrustModel {
         self.way += (settled - self.way) * (1.0 - (-elapsed / hull.speed_lag()).exp());
 
         let way = nav.water_speed.unwrap_or_else(|| nav.way());
-        // With the current unknown, a vehicle that is stemming it looks as if it had no way.
+        // With the current unknown, a hull that hovers in it looks as if it had no way.
         let measured = nav.water_speed.is_some() || nav.current.is_some();
         let straining = applied.surge.abs().max(applied.yaw.abs()) > STRAINING;
+        // A hard turn takes most of the way off, and cannot be kept up without thrust.
+        let turning = applied.yaw.abs() > STRAINING / 2.0
+            && nav.turn_rate * applied.yaw.signum() > hull.steering.rate_limit.radians() / 2.0;
         match way / self.way {
             _ if self.way.abs() < LEAST_WAY || settled * self.way <= 0.0 => Sign::Unclear,
             GOOD_WAY.. => Sign::Sound,
-            ..NO_WAY if measured || straining => {
+            ..NO_WAY if !turning && (measured || straining || !hull.can_pivot()) => {
                 let reason = format!(
                     "thrust is lost: the throttle should give {:.1} m/s, and the vehicle makes {:.1}",
                     self.way.abs(),
