@@ -3,4 +3,6 @@
 //! It is one test binary, so that a change links once.
 
 mod bench;
+mod failsafes;
+mod fences;
 mod harness;
