@@ -6,3 +6,4 @@ mod bench;
 mod failsafes;
 mod fences;
 mod harness;
+mod traffic;
