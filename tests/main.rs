@@ -2,8 +2,16 @@
 //!
 //! It is one test binary, so that a change links once.
 
+mod awareness;
 mod bench;
+mod command_line;
 mod failsafes;
 mod fences;
 mod harness;
+mod lifecycle;
+mod maneuvers;
+mod members;
+mod network;
+mod orders;
+mod sailing;
 mod traffic;

@@ -219,10 +219,9 @@ fn imazu_case(table: &str, case: u32, mile: f64, speed: f64) -> Vec<Ship> {
 }
 
 #[test]
-#[ignore = "needs the folder of reference data in TIDEWARD_REFERENCE_DATA"]
+#[ignore = "needs the folder of reference data in REFERENCE_DATA"]
 fn all_22_imazu_cases_keep_the_clearance() {
-    let folder =
-        std::env::var("TIDEWARD_REFERENCE_DATA").expect("TIDEWARD_REFERENCE_DATA names the data folder");
+    let folder = std::env::var("REFERENCE_DATA").expect("REFERENCE_DATA names the data folder");
     let table = std::fs::read_to_string(format!("{folder}/reference/imazu.csv")).unwrap();
     let scales =
         [("otter", 60.0, 2.0), ("otter", 200.0, 2.0), ("rhib", 200.0, 6.0), ("rhib", NAUTICAL_MILE, 6.17)];

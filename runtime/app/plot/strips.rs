@@ -36,7 +36,7 @@ pub(super) fn of(series: &Series) -> Vec<Strip> {
 impl Strip {
     pub(super) fn draw(&self, canvas: &mut Canvas, frame: Frame, with_times: bool) {
         let values = || self.points.iter().filter_map(|(_, value)| *value);
-        let step = round_step(values().fold(0.5, |most: f64, value| most.max(value.abs())));
+        let step = round_step(values().fold(0.5, |most: f64, value| most.max(value.abs())) / 3.0);
         let high = (values().fold(step, f64::max) / step).ceil() * step;
         let low = (values().fold(0.0, f64::min) / step).floor() * step;
         let end = self.points.last().map_or(1.0, |(time, _)| time.max(1.0));

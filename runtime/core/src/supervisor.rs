@@ -49,7 +49,7 @@ impl Tree {
         self.bells.get(actor)
     }
 
-    pub async fn stop(self) {
+    pub async fn stop(&self) {
         if let Err(error) = self.root.stop_and_wait(None, None).await {
             tracing::error!(%error, "the actors did not stop in order");
         }

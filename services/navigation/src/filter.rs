@@ -280,7 +280,7 @@ mod tests {
         fn the_current_shows_on_a_log_at_once_and_without_one_after_a_turn(east in -1.0..1.0, north in -1.0..1.0) {
             let current = Vec2::new(east, north);
             let mut logged = Run::new(current);
-            logged.sail(2, |exact| Measurement { water_speed: Some(2.0), ..exact });
+            logged.sail(3, |exact| Measurement { water_speed: Some(2.0), ..exact });
             prop_assert!((logged.state().unwrap().current.unwrap() - current).length() < 0.02);
 
             let mut unlogged = Run::new(current);

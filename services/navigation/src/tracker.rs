@@ -71,7 +71,7 @@ impl Tracker {
 /// A running mean that turns into a low-pass filter, so that it is right from the first sample.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Settling {
-    pub(crate) observed: f64,
+    observed: f64,
 }
 
 impl Settling {

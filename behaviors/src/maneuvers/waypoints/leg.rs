@@ -89,7 +89,13 @@ impl Leg {
             .map(|(turn, next)| {
                 let least =
                     Going::of(&pace, line.length, situation, "speed").map_or(0.0, |going| going.least());
-                Corner::plan(turn, capture, line.length.min(next) / 2.0, [least, speed], situation)
+                Corner::plan(
+                    [line.start.direction, turn],
+                    capture,
+                    line.length.min(next) / 2.0,
+                    [least, speed],
+                    situation,
+                )
             });
         let path = match corner {
             Some(corner) => {
@@ -101,7 +107,8 @@ impl Leg {
             }
             None => vec![line],
         };
-        let leaving = leaving.filter(|Turn(_, corner)| line.length > 2.0 * corner.radius);
+        let leaving = leaving
+            .filter(|Turn(_, corner)| corner.meets_the_next_line() && line.length > 2.0 * corner.radius);
         Self { line, leaving, way: Way::Line(Follower::open(target, path), corner) }
     }
 

@@ -2,12 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
+use std::time::Instant;
 
 use rustdds::SampleInfo;
 use rustdds::with_key::Sample as Taken;
 use tideward_core::{WallTime, text};
 use tideward_model::Encoding;
 
+use super::lobby::Lobby;
 use crate::link::{Link, Participant, participant_of};
 use crate::raw::{Raw, RawKey};
 use crate::{Exchange, Gone, Incoming, Origin, Reader, Sample};
@@ -28,13 +30,22 @@ pub(super) struct Inbound {
     /// The last sequence number that each reader had from each writer, on any link.
     read_up_to: BTreeMap<(Origin, usize), i64>,
     departed: VecDeque<Gone>,
+    /// For each reader of commands, the outlet of their status.
+    answered_on: Vec<Option<usize>>,
+    pub(super) lobby: Lobby<(usize, Origin, Incoming)>,
 }
 
 impl Inbound {
     pub(super) fn new(exchange: &Arc<Exchange>) -> Self {
         let inlets = exchange.inlets.lock().clone();
         let marked = (0..inlets.len()).collect();
+        let status_outlet = |inlet: &Reader| {
+            let status = inlet.topic().companion("CommandStatus")?;
+            exchange.outlets.lock().iter().position(|outlet| outlet.topic == status)
+        };
         Self {
+            answered_on: inlets.iter().map(status_outlet).collect(),
+            lobby: Lobby::new(),
             exchange: exchange.clone(),
             inlets,
             marked,
@@ -61,6 +72,9 @@ impl Inbound {
             }
             places.iter().for_each(|place| _ = self.read_up_to.remove(place));
         }
+        if let Gone::Participant(peer) = gone {
+            self.lobby.forget(peer);
+        }
         if self.departed.len() == DEPARTURE_LIMIT {
             self.departed.pop_front();
         }
@@ -68,7 +82,7 @@ impl Inbound {
         self.exchange.announce(gone);
     }
 
-    /// False if samples are left, because an inbox is full.
+    /// False if samples are left, because an inbox is full or a command is in the lobby.
     pub(super) fn read(&mut self, links: &mut [Link]) -> bool {
         for index in std::mem::take(&mut self.marked) {
             for link in 0..links.len() {
@@ -78,12 +92,27 @@ impl Inbound {
                 }
             }
         }
-        self.marked.is_empty()
+        for (index, origin, incoming) in self.lobby.release(Instant::now()) {
+            if !self.has_departed(origin) {
+                self.deliver(index, incoming);
+            }
+        }
+        self.marked.is_empty() && self.lobby.waiting().next().is_none()
+    }
+
+    /// There is room: this thread alone fills an inbox, and takes no more from DDS than will fit.
+    fn deliver(&self, index: usize, incoming: Incoming) {
+        let _ = self.inlets[index].samples.push(incoming);
+    }
+
+    fn has_departed(&self, origin: Origin) -> bool {
+        self.departed.iter().any(|gone| gone.covers(origin))
     }
 
     fn drain(&mut self, index: usize, link: usize, links: &mut [Link]) -> bool {
         let inlet = self.inlets[index].clone();
-        let room = inlet.samples.room();
+        let held = self.lobby.waiting().filter(|(reader, ..)| *reader == index).count();
+        let room = inlet.samples.room().saturating_sub(held);
         for _ in 0..SKIP_LIMIT {
             match links[link].take(index, inlet.topic(), room) {
                 Ok(taken) => {
@@ -92,8 +121,16 @@ impl Inbound {
                         let peer = participant_of(info.writer_guid());
                         if links.iter().all(|link| link.id() != peer) && self.is_news(index, &info) {
                             let from_rti = links[link].peers.get(&peer) == Some(&RTI_VENDOR);
-                            // There is room: this thread alone fills the inbox.
-                            let _ = inlet.samples.push(incoming(&inlet, &info, sample, from_rti));
+                            let (origin, incoming) = (
+                                Origin(info.writer_guid().to_bytes()),
+                                incoming(&inlet, &info, sample, from_rti),
+                            );
+                            match self.answered_on[index] {
+                                Some(outlet) => {
+                                    self.lobby.enter(peer, outlet, (index, origin, incoming), Instant::now())
+                                }
+                                None => self.deliver(index, incoming),
+                            }
                         }
                     }
                     return drained;
@@ -118,7 +155,7 @@ impl Inbound {
         let last = self.read_up_to.entry((origin, reader)).or_default();
         let later = number > *last;
         *last = number.max(*last);
-        later && !self.departed.iter().any(|gone| gone.covers(origin))
+        later && !self.has_departed(origin)
     }
 }
 

@@ -5,6 +5,7 @@
 //! one stays for a while beside it, so that no command or cancel falls into a gap.
 
 mod inbound;
+mod lobby;
 mod outbound;
 
 use std::sync::Arc;
@@ -120,6 +121,7 @@ impl Mirror {
                 let writer =
                     self.links[index].writers.iter().position(|writer| writer.id() == local_writer)?;
                 self.outbound.greet(writer);
+                self.inbound.lobby.hears(participant_of(remote_reader), writer);
             }
             Event::RemoteWriterMatched { local_reader, remote_writer }
                 if foreign(&self.links, remote_writer) =>

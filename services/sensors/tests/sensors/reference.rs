@@ -1,4 +1,4 @@
-//! Real logs, and gpsd's decoding of some of them, from the folder named by `TIDEWARD_REFERENCE_DATA`.
+//! Real logs, and gpsd's decoding of some of them, from the folder named by `REFERENCE_DATA`.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
@@ -9,8 +9,7 @@ use crate::compose::{KNOT, alike, decode_all};
 use crate::rig::Rig;
 
 fn read(name: &str) -> String {
-    let folder =
-        std::env::var_os("TIDEWARD_REFERENCE_DATA").expect("set TIDEWARD_REFERENCE_DATA to the data folder");
+    let folder = std::env::var_os("REFERENCE_DATA").expect("set REFERENCE_DATA to the data folder");
     std::fs::read_to_string(PathBuf::from(folder).join(name))
         .unwrap_or_else(|error| panic!("{name}: {error}"))
 }
@@ -21,7 +20,7 @@ fn log(name: &str) -> String {
 }
 
 #[tokio::test(start_paused = true)]
-#[ignore = "needs TIDEWARD_REFERENCE_DATA"]
+#[ignore = "needs REFERENCE_DATA"]
 async fn the_real_logs_are_read_and_played() {
     let mut differences = Vec::new();
     // Messages, messages with a position, refusals, contacts, and seconds of playing.
@@ -99,7 +98,7 @@ fn time_of_day(time: &Value) -> Option<f64> {
 }
 
 #[test]
-#[ignore = "needs TIDEWARD_REFERENCE_DATA"]
+#[ignore = "needs REFERENCE_DATA"]
 fn ais_agrees_with_gpsd() {
     // gpsd gives the two parts of type 24 as one object, when the second comes, and neither alone.
     let (mut ours, mut names) = (Vec::new(), BTreeMap::new());
@@ -138,7 +137,7 @@ fn ais_agrees_with_gpsd() {
 
 /// gpsd reports a fix after the sentences that made it, so each value must be the last that we read.
 #[test]
-#[ignore = "needs TIDEWARD_REFERENCE_DATA"]
+#[ignore = "needs REFERENCE_DATA"]
 fn fixes_agree_with_gpsd() {
     for (name, expected_fixes) in [("nmea/gpsd-humminbird.chk", 38), ("nmea/gpsd-zeus.chk", 161)] {
         let (mut latest, mut compared) = (json!({}), BTreeMap::<&str, usize>::new());

@@ -1,0 +1,104 @@
+//! The commands that need no network.
+
+use std::io::Write;
+use std::process::{Command, Output, Stdio};
+
+use serde_json::{Value as Json, json};
+
+use crate::harness::{Chart, stderr, tideward};
+
+fn piped(words: &[&str], input: &[u8]) -> Output {
+    let mut child = tideward()
+        .args(words)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    child.stdin.take().unwrap().write_all(input).unwrap();
+    child.wait_with_output().unwrap()
+}
+
+pub(crate) fn lines(output: &Output) -> Vec<Json> {
+    String::from_utf8_lossy(&output.stdout).lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+#[test]
+fn a_bad_setting_is_named_with_its_cause() {
+    for (setting, said) in [
+        ("dds.domian=3", "did you mean `dds.domain`"),
+        ("dds.encoding=json", "xcdr1-connext"),
+        ("vehicle.hull=nautilus", "`nautilus` is no file"),
+        ("sim.start=[95, 0]", "sim.start: latitude 95"),
+        ("sim.start=[42, ", "--set sim.start: "),
+        ("sim.speedup=0", "sim.speedup: 0 is not from"),
+        ("services.WindStatuss.enabled=false", "did you mean `services.WindStatus`"),
+        ("sim.faults=[{at=1,kind='crash',actor='helmm'}]", "did you mean `helm`"),
+        ("inputs.nmea=['ftp://x']", "inputs.nmea"),
+        ("speedup", "expected KEY=VALUE"),
+    ] {
+        let output = tideward().args(["check", "--set", setting]).output().unwrap();
+        assert!(output.status.code() == Some(2) && stderr(&output).contains(said), "{}", stderr(&output));
+    }
+}
+
+#[test]
+fn check_measures_a_route_and_the_manual_lists_every_service() {
+    let checked =
+        lines(&tideward().args(["check", "config/missions/waypoints.toml", "--json"]).output().unwrap());
+    assert_eq!(
+        (&checked[0]["route"]["points"], checked[0]["route"]["length"].as_f64().unwrap().round()),
+        (&json!(4), 310.0)
+    );
+    let services = lines(
+        &tideward()
+            .args(["services", "--json", "--set", "services.WindStatus.enabled=false"])
+            .output()
+            .unwrap(),
+    );
+    for service in services[0].as_array().unwrap() {
+        let name = service["name"].as_str().unwrap();
+        assert!(include_str!("../docs/services.md").contains(name), "{name}");
+        assert!(service["enabled"] == (name != "WindStatus") && service["topics"][0].is_string());
+    }
+}
+
+#[test]
+fn a_bad_line_is_reported_by_its_number_and_the_rest_are_converted() {
+    let source = json!({ "id": uuid::Uuid::max(), "parentID": uuid::Uuid::nil() });
+    let line = json!({ "topic": "UMAA::SA::SpeedStatus::SpeedReportType", "value": { "speedOverGround": 1.5, "timeStamp": { "seconds": 1, "nanoseconds": 2 }, "source": source } });
+    let windows: Vec<u8> =
+        format!("\u{FEFF}{line}\r\n\r\nnoise\r\n{line}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let encoded = piped(&["encode", "umaa", "--encoding", "xcdr1-connext"], &windows);
+    assert!(encoded.status.code() == Some(2) && stderr(&encoded).starts_with("standard input, line 3: "));
+    assert_eq!(lines(&piped(&["decode", "umaa"], &encoded.stdout)), [line.clone(), line]);
+
+    let decoded = piped(&["decode", "nmea"], b"$HEHDT,75.0,T*00\n$HEHDT,75.0,T*1D\n");
+    assert!(lines(&decoded).len() == 1 && stderr(&decoded).contains("line 1: "), "{}", stderr(&decoded));
+}
+
+#[test]
+fn a_mission_s_name_stays_text_in_its_plot() {
+    let mission = format!("name = '</text><script>'\n{}", Chart::harbour().waypoints(&[(0.0, 80.0)], ""));
+    let (_, folder) = Chart::harbour().run(&mission, &["--plot=voyage.svg"]);
+    let plot = std::fs::read_to_string(folder.path().join("voyage.svg")).unwrap();
+    assert!(
+        plot.contains("&lt;/text&gt;&lt;script&gt;") && plot.contains(">20 m<") && !plot.contains("NaN"),
+        "{plot}"
+    );
+}
+
+#[test]
+#[ignore = "needs idlc, from Cyclone DDS"]
+fn the_idl_compiles() {
+    let folder = tempfile::tempdir().unwrap();
+    for words in [&["6.0"][..], &["3.0.1"], &["6.0", "--appendable"]] {
+        let written = tideward().args(["idl", "--release"]).args(words).arg(folder.path()).output().unwrap();
+        let compiled = Command::new("idlc")
+            .arg(String::from_utf8_lossy(&written.stdout).trim())
+            .current_dir(&folder)
+            .output()
+            .unwrap();
+        assert!(compiled.status.success(), "{}", stderr(&compiled));
+    }
+}
