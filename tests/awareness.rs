@@ -222,7 +222,8 @@ fn the_variation_agrees_with_the_world_magnetic_model_s_test_values() {
     let errors = rows.map(|line| {
         let numbers: Vec<f64> = line.split_whitespace().map(|cell| cell.parse().unwrap()).collect();
         let [year, kilometres, latitude, longitude, declination] = numbers[..5] else { unreachable!() };
-        let time = tideward_core::WallTime::from_seconds((year - 1970.0) * 365.25 * 86_400.0);
+        let new_year_2025 = tideward_core::WallTime::from_seconds(1_735_689_600.0);
+        let time = new_year_2025 + (year - 2025.0) * 365.25 * 86_400.0;
         let ours =
             tideward_navigation::variation(Chart::at(latitude, longitude).0, kilometres * 1e3, time).unwrap();
         ours.turn_to(tideward_core::Angle::from_degrees(declination)).degrees().abs()

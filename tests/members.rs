@@ -288,6 +288,7 @@ async fn velocities_and_efforts_drive_the_vehicle_directly() {
 #[tokio::test(start_paused = true)]
 async fn the_stations_of_6_0_report_their_state_and_free_float_cuts_the_thrust() {
     let mut bench = Bench::start(None, &WEATHER[..1]).await;
+    bench.wait(3.0).await;
     let speed = variant("Speed", "GroundSpeed", json!({ "speed": 2.0 }));
     let common = json!({ "position": position_6(0.0, 60.0), "transitSpeed": speed });
     let hover = json!({ "controlPriority": "LAT_LON_PRIORITY", "hoverRadius": { "distance": 4.0 }, "heading": direction_6("Current", 180.0) });

@@ -120,7 +120,7 @@ fn a_harbour_s_log_shows_as_contacts() {
         fleet.command("run --set=sim.speedup=20").arg(format!("--set=inputs.nmea=['file://{log}']")),
     );
     vehicle.says("ready");
-    let elements = lines(&fleet.output("echo ContactsSetElement --count=300 --timeout=60"));
+    let elements = lines(&fleet.output("echo ContactReportTypeContactsSetElement --count=300 --timeout=60"));
     let ships: std::collections::BTreeSet<_> =
         elements.iter().filter_map(|line| line["value"]["element"]["MMSINumber"].as_str()).collect();
     assert!(ships.len() >= 30, "{}", ships.len());

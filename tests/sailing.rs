@@ -92,7 +92,7 @@ fn headings_are_turned_to_the_short_way_and_a_half_turn_keeps_its_side() {
 #[test]
 fn thrust_that_was_held_back_does_not_overshoot() {
     let mission = "[[step]]\ndo = 'vector'\nheading = 0\nspeed = 1.0\nduration = 150";
-    // Shorter than the failsafe's patience, over and over, and as long in all as a minute of it.
+    // Each is shorter than the failsafe's patience.
     let faults: Vec<_> =
         (0..6).map(|n| format!("{{at={},kind='thrust-loss',duration=10}}", 20 + 20 * n)).collect();
     let voyage = Chart::harbour().sail(mission, &[&format!("sim.faults=[{}]", faults.join(","))]);

@@ -178,6 +178,23 @@ mod tests {
     }
 
     #[test]
+    fn a_minute_with_the_thrust_inhibited_winds_nothing_up() {
+        for hull in Hull::built_in_names().map(|name| Hull::load(name).unwrap()) {
+            let gains = Gains::new(&hull, &AutopilotSettings::default()).unwrap();
+            let motion = Motion::new(Aim::Heading(Angle::ZERO), Thrust::Ground(1.0), Vertical::Depth(0.0));
+            let (mut loops, mut nav, mut shaft, mut fastest) =
+                (Loops::default(), NavState::default(), 0.0, 0.0f64);
+            for tenth in 0..1500 {
+                let (ordered, way) = (loops.steer(&motion, &nav, &hull, &gains, 0.1).surge, nav.way());
+                shaft += (if tenth < 600 { 0.0 } else { ordered } - shaft) * 0.1 / (0.1 + hull.surge.lag);
+                nav.velocity.north += (hull.thrust(shaft, way) - hull.drag(way)) / hull.surge.mass * 0.1;
+                fastest = fastest.max(nav.way());
+            }
+            assert!(fastest < 1.1 && (nav.way() - 1.0).abs() < 0.01, "{}: {fastest}", hull.name);
+        }
+    }
+
+    #[test]
     fn at_a_half_turn_one_side_is_chosen_and_kept() {
         assert_eq!(sides(180.0, &[0.0, -0.7, 0.4, -1.0, 2.0]), [1.0; 5]);
     }

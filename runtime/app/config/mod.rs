@@ -48,7 +48,11 @@ impl Config {
 
     /// Reads a mission, and checks that this vehicle can sail each of its steps.
     pub fn mission(&self, path: &Path, route: Option<String>) -> Result<Mission, InputError> {
-        let mission = Mission::load(path, &Options { route }, &self.hull)?;
+        // Speeds that a file leaves open, or that it gave for another craft, are fitted to the guard's limit too.
+        let mut allowed = self.hull.clone();
+        allowed.speed.top = self.tuning.limits(&self.hull).speed;
+        allowed.speed.cruise = allowed.speed.cruise.min(allowed.speed.top);
+        let mission = Mission::load(path, &Options { route }, &allowed)?;
         for step in &mission.steps {
             let checked = tideward_behaviors::check(&step.maneuver, &self.hull, &self.tuning);
             checked.map_err(|failure| InputError::new(path.display(), failure).at(&step.place))?;

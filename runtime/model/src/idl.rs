@@ -43,15 +43,18 @@ impl Idl {
         }
         let Some(name) = kind.name() else { return };
         let mut modules: Vec<_> = name.split("::").collect();
-        let short = modules.pop().unwrap_or(name);
+        modules.pop();
         self.enter(&modules);
-        self.text += &self.definition(kind, short);
+        self.text += &self.definition(kind, &short_name(name));
     }
 
     fn definition(&self, kind: &Type, short: &str) -> String {
         let extensibility = self.extensibility;
         match kind {
-            Type::Enum { literals, .. } => format!("enum {short} {{\n  {}\n}};\n", literals.join(",\n  ")),
+            Type::Enum { literals, .. } => {
+                let literals: Vec<_> = literals.iter().map(|literal| escaped(literal)).collect();
+                format!("enum {short} {{\n  {}\n}};\n", literals.join(",\n  "))
+            }
             Type::Struct { name, members } => {
                 let body: String =
                     members.iter().map(|member| format!("  {}\n", member_line(member))).collect();
@@ -102,7 +105,7 @@ impl Idl {
 fn member_line(member: &Member) -> String {
     let key = if member.key { "@key " } else { "" };
     let optional = if member.optional { "@optional " } else { "" };
-    format!("{key}{optional}{};", declaration(member.kind, member.name))
+    format!("{key}{optional}{};", declaration(member.kind, &escaped(member.name)))
 }
 
 fn declaration(kind: &Type, name: &str) -> String {
@@ -125,6 +128,23 @@ fn spelling(kind: &Type) -> String {
         Type::Text { max } => format!("string<{max}>"),
         Type::Sequence { element, max: Some(max) } => format!("sequence<{}, {max}>", spelling(element)),
         Type::Sequence { element, max: None } => format!("sequence<{}>", spelling(element)),
-        named => format!("::{}", named.name().unwrap_or_default()),
+        named => {
+            let name = named.name().unwrap_or_default();
+            format!("::{}::{}", name.rsplit_once("::").unwrap_or_default().0, short_name(name))
+        }
     }
+}
+
+/// IDL keywords are reserved in any letter case. A leading underscore frees a name, and is no part of it.
+fn escaped(name: &str) -> String {
+    let reserved =
+        ["home", "long", "readonly", "short"].iter().any(|keyword| name.eq_ignore_ascii_case(keyword));
+    format!("{}{name}", if reserved { "_" } else { "" })
+}
+
+/// IDL forbids a type the name of its module, which the enums of 3.0.1 have. Those names are not on the wire.
+fn short_name(full: &str) -> String {
+    let mut parts = full.rsplit("::");
+    let short = parts.next().unwrap_or(full);
+    format!("{short}{}", if parts.next() == Some(short) { "Value" } else { "" })
 }
