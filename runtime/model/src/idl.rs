@@ -45,7 +45,7 @@ impl Idl {
         let mut modules: Vec<_> = name.split("::").collect();
         modules.pop();
         self.enter(&modules);
-        self.text += &self.definition(kind, &short_name(name));
+        self.text += &self.definition(kind, &short_name(kind));
     }
 
     fn definition(&self, kind: &Type, short: &str) -> String {
@@ -130,7 +130,7 @@ fn spelling(kind: &Type) -> String {
         Type::Sequence { element, max: None } => format!("sequence<{}>", spelling(element)),
         named => {
             let name = named.name().unwrap_or_default();
-            format!("::{}::{}", name.rsplit_once("::").unwrap_or_default().0, short_name(name))
+            format!("::{}::{}", name.rsplit_once("::").unwrap_or_default().0, short_name(named))
         }
     }
 }
@@ -142,9 +142,12 @@ fn escaped(name: &str) -> String {
     format!("{}{name}", if reserved { "_" } else { "" })
 }
 
-/// IDL forbids a type the name of its module, which the enums of 3.0.1 have. Those names are not on the wire.
-fn short_name(full: &str) -> String {
-    let mut parts = full.rsplit("::");
-    let short = parts.next().unwrap_or(full);
-    format!("{short}{}", if parts.next() == Some(short) { "Value" } else { "" })
+/// IDL forbids a type the name of its module or of its own member, which some nested types of 3.0.1 have.
+/// Their names are not on the wire, so they are given an ending.
+fn short_name(kind: &Type) -> String {
+    let mut parts = kind.name().unwrap_or_default().rsplit("::");
+    let short = parts.next().unwrap_or_default();
+    let members = if let Type::Struct { members, .. } = kind { *members } else { &[] };
+    let mut neighbours = members.iter().map(|member| member.name).chain(parts.next());
+    format!("{short}{}", if neighbours.any(|name| name.eq_ignore_ascii_case(short)) { "Value" } else { "" })
 }
