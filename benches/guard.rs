@@ -11,6 +11,7 @@ use rand::{RngExt, SeedableRng};
 use tideward_behaviors::{Tuning, control_actors};
 use tideward_core::actor::{Doorbell, Spec};
 use tideward_core::contact::{Contact, Particulars, Source};
+use tideward_core::control::Commander;
 use tideward_core::hull::Hull;
 use tideward_core::maneuver::{Goal, Maneuver, Speed, Until, Waypoint};
 use tideward_core::nav::NavState;
@@ -63,7 +64,11 @@ fn under_way() -> Arc<Vessel> {
     let bound_for = Position::default().moved(Vec2::new(0.0, 2000.0));
     let goal = Goal::Waypoints(vec![Waypoint::on_line(bound_for, Speed::Ground(SPEED).into())]);
     let maneuver = Arc::new(Maneuver { goal, until: Until::Canceled });
-    let id = HelmLine::new(&vessel, "bench", &Doorbell::default()).order(maneuver, tracing::Span::none());
+    let id = HelmLine::new(&vessel, "bench", &Doorbell::default()).order(
+        Commander::Mission,
+        maneuver,
+        tracing::Span::none(),
+    );
     let Some(Request::Take(order)) = vessel.requests.pop() else { panic!("the order was not queued") };
     vessel.in_hand.publish(order);
     vessel.nav.publish(NavState { velocity: Vec2::new(0.0, SPEED), ..NavState::default() });

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use tideward_core::actor::Doorbell;
+use tideward_core::control::Commander;
 use tideward_core::maneuver::{Direction, Exertion, Goal, Maneuver, Speed, Steer, Trim, Until, Vector};
 use tideward_core::order::{Cause, Failure, HelmLine, News, OrderId, Outcome};
 use tideward_core::setpoint::Effort;
@@ -20,7 +21,11 @@ pub(crate) struct Operator(HelmLine, OrderId);
 impl Operator {
     pub(crate) fn ordering(bench: &Bench, goal: Goal) -> Self {
         let line = HelmLine::new(&bench.vehicle.vessel, "the test", &Doorbell::default());
-        let order = line.order(Arc::new(Maneuver { goal, until: Until::Canceled }), tracing::Span::none());
+        let order = line.order(
+            Commander::Mission,
+            Arc::new(Maneuver { goal, until: Until::Canceled }),
+            tracing::Span::none(),
+        );
         Self(line, order)
     }
 

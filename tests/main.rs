@@ -4,7 +4,12 @@
 
 mod awareness;
 mod bench;
+mod ccl;
 mod command_line;
+mod console;
+mod deploy;
+mod devices;
+mod drivers;
 mod failsafes;
 mod fences;
 mod harness;
@@ -13,5 +18,9 @@ mod maneuvers;
 mod members;
 mod network;
 mod orders;
+mod recorder;
+mod runtime_services;
 mod sailing;
+mod stanag;
+mod telemetry;
 mod traffic;

@@ -11,7 +11,7 @@ use tideward_core::{Moment, Vessel};
 
 use crate::behavior::{NAV_LIFE, Voyage};
 use crate::guidance::{Situation, speed};
-use crate::{Tuning, maneuvers};
+use crate::{Tuning, guard, maneuvers};
 
 /// Requests taken in one turn: each may plan a path, and control must not wait for many of them.
 const BATCH: usize = 16;
@@ -22,6 +22,7 @@ pub(crate) fn actor(vessel: &Arc<Vessel>, tuning: &Arc<Tuning>) -> Spec {
     let bell = Doorbell::default();
     vessel.requests.subscribe(&bell);
     vessel.verdict.subscribe(&bell);
+    vessel.interlocks.subscribe(&bell);
     let helm = Helm { vessel: vessel.clone(), tuning: tuning.clone() };
     let last_helm = helm.clone();
     Spec::new("helm", bell, move || helm.clone())
@@ -62,10 +63,14 @@ impl Helm {
     /// Tries the order's first step on paper, so that one that cannot be sailed disturbs nothing.
     fn vet(&self, order: &Order, now: Moment) -> Result<(), Failure> {
         let (vessel, goal) = (&*self.vessel, &order.maneuver.goal);
-        if let Some(reason) = self.disabled(goal) {
+        let forbidden = || vessel.interlocks.first().map(|failure| failure.reason);
+        if let Some(reason) =
+            self.disabled(goal).or_else(forbidden).or_else(|| vessel.control.bars(order.commander))
+        {
             return Err(refused(reason));
         }
-        crate::check(&order.maneuver, &vessel.hull, &self.tuning)?;
+        maneuvers::of(goal).check(goal, &vessel.hull)?;
+        guard::check(goal, &vessel.hull, &self.tuning.guard.restricted(vessel))?;
         if let Until::Time(end) = order.maneuver.until
             && let past @ 0.0.. = vessel.clock.wall_at(now) - end
         {
@@ -97,6 +102,7 @@ impl Helm {
     }
 
     fn repace(&self, change: &Order) -> Result<(), Failure> {
+        self.vessel.control.bars(change.commander).map_or(Ok(()), |reason| Err(refused(reason)))?;
         let mut route = (self.vessel.in_hand.get())
             .filter(|route| {
                 route.source == change.source && matches!(route.maneuver.goal, Goal::Waypoints(_))
@@ -149,6 +155,8 @@ impl Task for Helm {
         let order = self.vessel.in_hand.get()?;
         if let Some(reason) = self.disabled(&order.maneuver.goal) {
             self.end(order.id, Outcome::Failed(Failure::new(Cause::Service, reason)));
+        } else if let Some(failure) = self.vessel.interlocks.first() {
+            self.end(order.id, Outcome::Failed(failure));
         }
         Some(now + ROUNDS_PERIOD)
     }

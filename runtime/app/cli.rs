@@ -1,6 +1,8 @@
 use clap::{Parser, Subcommand};
 
-use crate::commands::{check, convert, echo, idl, run, send, services, sim};
+use crate::commands::{
+    ccl, check, completions, convert, echo, idl, manual, replay, run, send, services, sim, stanag,
+};
 use crate::error::Error;
 
 /// Onboard autonomy for unmanned boats and submarines.
@@ -33,6 +35,16 @@ enum Command {
     Encode(convert::EncodeArguments),
     /// Write the IDL that other DDS programs compile against
     Idl(idl::Arguments),
+    /// Summarise, plot or verify a recording
+    Replay(replay::Arguments),
+    /// Order a vehicle in AUSI CCL, and read its replies
+    Ccl(ccl::Arguments),
+    /// Be a small STANAG 4586 station: take control, sail a route and print telemetry
+    Stanag(stanag::Arguments),
+    /// Print the completion script for a shell
+    Completions(completions::Arguments),
+    /// Write the man pages
+    Man(manual::Arguments),
 }
 
 impl Cli {
@@ -47,6 +59,11 @@ impl Cli {
             Command::Decode(arguments) => convert::decode(arguments),
             Command::Encode(arguments) => convert::encode(arguments),
             Command::Idl(arguments) => idl::run(arguments),
+            Command::Replay(arguments) => replay::run(arguments),
+            Command::Ccl(arguments) => ccl::run(arguments),
+            Command::Stanag(arguments) => stanag::run(arguments),
+            Command::Completions(arguments) => completions::run(arguments),
+            Command::Man(arguments) => manual::run(arguments),
         }
     }
 }

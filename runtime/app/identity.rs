@@ -19,15 +19,17 @@ struct Stored {
     id: Uuid,
 }
 
-fn path(config: &Config) -> Result<PathBuf, InputError> {
+pub(crate) fn state_folder(config: &Config) -> Result<PathBuf, InputError> {
     let variable = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
     let folder = (config.settings.state.dir.clone())
         .or_else(|| variable("STATE_DIRECTORY"))
         .or_else(|| Some(variable("XDG_STATE_HOME")?.join("tideward")))
         .or_else(|| Some(variable("HOME")?.join(".local/state/tideward")));
-    Ok(folder
-        .ok_or_else(|| InputError::new("state.dir", "there is no home folder: set it, or set vehicle.id"))?
-        .join("identity.json"))
+    folder.ok_or_else(|| InputError::new("state.dir", "there is no home folder: set it"))
+}
+
+fn path(config: &Config) -> Result<PathBuf, InputError> {
+    Ok(state_folder(config)?.join("identity.json"))
 }
 
 /// The id that config gives, or else the one that is kept, if there is one.

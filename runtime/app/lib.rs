@@ -8,6 +8,7 @@ mod config;
 mod error;
 mod identity;
 mod logging;
+mod parts;
 mod plot;
 mod vehicle;
 

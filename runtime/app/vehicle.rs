@@ -11,11 +11,12 @@ use tideward_core::{Clock, Moment, Position, Vessel, text};
 use tideward_mission::{Mission, Status};
 use tideward_navigation::Source;
 use tideward_sim::{Fault, Simulator};
-use tideward_umaa::{CATALOGUE, Context, Identity, Service};
+use tideward_umaa::{Context, Identity, Service, catalogue};
 use uuid::Uuid;
 
 use crate::config::Config;
 use crate::error::Error;
+use crate::parts;
 
 /// The basin of the Charles River in Boston, where a vehicle starts if nothing says otherwise.
 const HARBOUR: [f64; 2] = [42.357, -71.087];
@@ -33,6 +34,8 @@ pub enum Setting {
     Bench { id: Uuid },
 }
 
+type Opening = Box<dyn FnOnce() -> Result<(), Error>>;
+
 pub struct Vehicle {
     pub vessel: Arc<Vessel>,
     pub exchange: Arc<Exchange>,
@@ -40,13 +43,16 @@ pub struct Vehicle {
     pub mission: Arc<Latest<Status>>,
     pub start: Position,
     groups: Vec<Group>,
-    setting: Setting,
+    openings: Vec<Opening>,
+    pub(crate) context: Arc<Context>,
+    pub(crate) setting: Setting,
 }
 
-pub(crate) fn is_enabled(service: &Service, config: &Config) -> bool {
+pub(crate) fn is_enabled(service: &Service, context: &Context, config: &Config) -> bool {
     let elsewhere =
         config.settings.navigation.source == Source::Umaa && NAVIGATION_SERVICES.contains(&service.name);
-    config.settings.services.get(service.name).and_then(|settings| settings.enabled).unwrap_or(!elsewhere)
+    let asked = config.settings.services.get(service.name).and_then(|settings| settings.enabled);
+    asked.unwrap_or(!elsewhere) && service.is_fitted(&context.devices)
 }
 
 pub(crate) fn services_context(config: &Config, vessel: &Arc<Vessel>, id: Uuid, heard: bool) -> Arc<Context> {
@@ -55,6 +61,7 @@ pub(crate) fn services_context(config: &Config, vessel: &Arc<Vessel>, id: Uuid, 
         exchange: Exchange::new(&vessel.health, heard),
         identity: Identity { id, parent: config.settings.vehicle.parent_id },
         limits: config.tuning.limits(&config.hull),
+        devices: parts::devices::of(config),
         deviation: config.settings.navigation.deviation.clone(),
         local: config.settings.local.into(),
     })
@@ -81,9 +88,7 @@ impl Vehicle {
         let start = settings.sim.start.or_else(first_position).unwrap_or(harbour);
 
         let simulator = Simulator::new(&config.hull, &settings.sim, start, seed, source == Source::Driver);
-        let hardware = simulator.clone();
         let mut sensing = vec![
-            tideward_driver::actor(&vessel, move || hardware.clone()),
             tideward_navigation::actor(&vessel, &settings.navigation),
             tideward_navigation::contacts_actor(&vessel, &settings.navigation),
         ];
@@ -103,7 +108,7 @@ impl Vehicle {
                 .push(tideward_umaa::navigation_actor(&context, settings.navigation.provider.unwrap_or(id)));
         }
 
-        let enabled = CATALOGUE.iter().filter(|service| is_enabled(service, config));
+        let enabled = catalogue().filter(|service| is_enabled(service, &context, config));
         let mut commanders: Vec<Spec> = enabled
             .map(|service| service.assemble(&context, settings.services.get(service.name)).actor)
             .collect();
@@ -112,22 +117,40 @@ impl Vehicle {
 
         // They stop in the reverse order: commands are failed first, and the bus stays to say so.
         let groups = vec![
+            Group { name: "watch", actors: Vec::new() },
             Group { name: "hardware", actors: sensing },
+            Group { name: "devices", actors: Vec::new() },
             Group { name: "control", actors: tideward_behaviors::control_actors(&vessel, &config.tuning) },
             Group { name: "behaviors", actors: tideward_behaviors::behavior_actors(&vessel, &config.tuning) },
             Group { name: "services", actors: commanders },
         ];
-        let vehicle = Self {
+        let mut vehicle = Self {
             exchange: context.exchange.clone(),
             vessel,
             simulator,
             mission: status,
             start,
             groups,
+            openings: Vec::new(),
+            context,
             setting,
         };
+        for fit in [parts::driver::fit, parts::devices::fit, parts::ccl::fit, parts::stanag::fit] {
+            fit(config, &mut vehicle)?;
+        }
         vehicle.check_faults(config)?;
         Ok(vehicle)
+    }
+
+    /// Adds an actor to one of the groups that `assemble` makes.
+    pub(crate) fn add(&mut self, group: &str, actor: Spec) {
+        let group = self.groups.iter_mut().find(|known| known.name == group);
+        group.expect("the group is one of the vehicle's").actors.push(actor);
+    }
+
+    /// Leaves the opening of a socket or a file until the start, which its failure prevents.
+    pub(crate) fn open_at_start(&mut self, open: impl FnOnce() -> Result<(), Error> + 'static) {
+        self.openings.push(Box::new(open));
     }
 
     /// The names of its actors, before it is started.
@@ -151,6 +174,7 @@ impl Vehicle {
     }
 
     pub async fn start(&mut self, config: &Config) -> Result<Tree, Error> {
+        self.openings.drain(..).try_for_each(|open| open())?;
         let clock = &self.vessel.clock;
         let bus = match self.setting {
             Setting::Onboard { .. } => Some(join_bus(config, &self.exchange, clock)?),

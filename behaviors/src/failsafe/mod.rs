@@ -12,6 +12,7 @@ use settings::Action;
 pub use settings::Settings;
 use signs::ThrustModel;
 use tideward_core::actor::{Doorbell, Spec, Task};
+use tideward_core::control::Commander;
 use tideward_core::maneuver::{Maneuver, Until};
 use tideward_core::nav::NavState;
 use tideward_core::order::{Cause, Failure, HelmLine, News, OrderId, Outcome, Reply};
@@ -148,7 +149,11 @@ impl Failsafes {
         let blind = memory.episodes[Trigger::StaleNavigation as usize].reason().is_some();
         memory.acting = goal.filter(|_| !blind).map(|goal| {
             let span = tracing::info_span!("command", source = trigger.key(), %action);
-            let order = self.helm.order(Arc::new(Maneuver { goal, until: Until::Canceled }), span);
+            let order = self.helm.order(
+                Commander::Failsafe,
+                Arc::new(Maneuver { goal, until: Until::Canceled }),
+                span,
+            );
             memory.last_given = Some(order);
             Acting { trigger, action, order }
         });

@@ -116,7 +116,7 @@ pub(super) fn check_goal(goal: &Goal, hull: &Hull, limits: &Limits) -> Result<()
         }
         Goal::Stationkeep(stationkeep) => inspect.passage(&stationkeep.transit, IN_TRANSIT),
         Goal::Velocity(velocity) => inspect.speed(Speed::Water(velocity.forward), "forward speed"),
-        Goal::Effort(_) | Goal::FreeFloat => Ok(()),
+        Goal::Effort(_) | Goal::FreeFloat | Goal::Custom(_) => Ok(()),
     }
 }
 

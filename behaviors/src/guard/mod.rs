@@ -16,6 +16,7 @@ use tideward_core::hull::Hull;
 use tideward_core::maneuver::Goal;
 use tideward_core::nav::NavState;
 use tideward_core::order::{Failure, Outcome};
+use tideward_core::restriction::InForce;
 use tideward_core::setpoint::Stamped;
 use tideward_core::topic::Seen;
 use tideward_core::{Moment, Position, Vessel};
@@ -61,6 +62,24 @@ impl Settings {
         fences::check_settings(self)
     }
 
+    /// With the restrictions that are in force.
+    pub(crate) fn restricted(&self, vessel: &Vessel) -> Self {
+        self.tightened(&vessel.restrictions.in_force.get().unwrap_or_default(), &vessel.hull)
+    }
+
+    fn tightened(&self, restrictions: &InForce, hull: &Hull) -> Self {
+        let mut tight = self.clone();
+        for restriction in restrictions.values() {
+            let so_far = limits::of(&tight, hull);
+            tight.max_speed = restriction.max_speed.map(|it| it.min(so_far.speed)).or(tight.max_speed);
+            tight.max_depth = restriction.max_depth.map(|it| it.min(so_far.depth)).or(tight.max_depth);
+            let altitude = restriction.min_altitude.map(|it| it.max(so_far.altitude.unwrap_or_default()));
+            tight.min_altitude = altitude.or(tight.min_altitude);
+            tight.keep_out.extend(restriction.keep_out.iter().cloned());
+        }
+        tight
+    }
+
     pub(crate) fn limits(&self, hull: &Hull) -> Limits {
         let clearance =
             self.avoidance.then(|| self.clearance.unwrap_or_else(|| traffic::usual_clearance(hull)));
@@ -87,8 +106,16 @@ pub(crate) fn actor(vessel: &Arc<Vessel>, tuning: &Arc<Tuning>) -> Spec {
     let (bell, vessel, tuning) = (Doorbell::default(), vessel.clone(), tuning.clone());
     vessel.wanted.subscribe(&bell);
     vessel.in_hand.subscribe(&bell);
+    vessel.restrictions.in_force.subscribe(&bell);
+    vessel.limits.publish(tuning.limits(&vessel.hull));
+    let (settings, hull) = (tuning.guard.clone(), vessel.hull.clone());
+    vessel
+        .restrictions
+        .judged_by(move |all| settings.tightened(all, &hull).check(&hull).map_err(|bad| bad.to_string()));
     let make = move || Guard {
         fences: Fences::new(&tuning.guard, &vessel.hull),
+        limits: tuning.limits(&vessel.hull),
+        restrictions_seen: Seen::default(),
         traffic: Traffic::default(),
         vessel: vessel.clone(),
         tuning: tuning.clone(),
@@ -101,6 +128,8 @@ struct Guard {
     vessel: Arc<Vessel>,
     tuning: Arc<Tuning>,
     fences: Fences,
+    limits: Limits,
+    restrictions_seen: Seen,
     traffic: Traffic,
     seen: Seen,
 }
@@ -124,6 +153,12 @@ impl Guard {
 impl Task for Guard {
     fn step(&mut self, _: Moment) -> Option<Moment> {
         let vessel = &*self.vessel;
+        if let Some(restrictions) = vessel.restrictions.in_force.fresh(&mut self.restrictions_seen) {
+            let settings = self.tuning.guard.tightened(&restrictions, &vessel.hull);
+            (self.fences, self.limits) =
+                (Fences::new(&settings, &vessel.hull), settings.limits(&vessel.hull));
+            vessel.limits.publish(self.limits);
+        }
         let in_hand = vessel.in_hand.read(|order| (order.id, order.maneuver.clone(), order.span.clone()));
         let Some((order, maneuver, span)) = in_hand else {
             self.report(Avoidance::default());
@@ -132,13 +167,7 @@ impl Task for Guard {
         // A behavior that has lost the vehicle may not know it yet.
         let wanted = vessel.wanted.fresh(&mut self.seen).filter(|wanted| wanted.order == Some(order))?;
         let (nav, hull) = (&vessel.nav.get()?, &vessel.hull);
-        let scene = Scene {
-            nav,
-            hull,
-            gains: &self.tuning.gains,
-            limits: self.tuning.limits(hull),
-            goal: &maneuver.goal,
-        };
+        let scene = Scene { nav, hull, gains: &self.tuning.gains, limits: self.limits, goal: &maneuver.goal };
 
         let mut avoidance = Avoidance::default();
         let mut value = self.fences.steer(limits::apply(wanted.value, &scene), &scene, &mut avoidance);

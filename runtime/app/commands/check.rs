@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use serde_json::{Value as Json, json};
 use tideward_core::text::printable;
 use tideward_mission::Mission;
-use tideward_umaa::CATALOGUE;
+use tideward_umaa::catalogue;
 
 use super::{RouteChoice, print};
 use crate::config::{Config, Sources};
@@ -32,10 +32,12 @@ fn route(mission: &Mission) -> Json {
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let config = Config::load(&arguments.sources)?;
     let mission = arguments.mission.map(|path| arguments.route.load(&path, &config)).transpose()?;
-    let actors =
-        Vehicle::assemble(&config, mission.as_ref(), Setting::Onboard { id: Default::default() })?.actors();
-    let (dds, services) =
-        (&config.settings.dds, CATALOGUE.iter().filter(|service| is_enabled(service, &config)).count());
+    let vehicle = Vehicle::assemble(&config, mission.as_ref(), Setting::Onboard { id: Default::default() })?;
+    let actors = vehicle.actors();
+    let (dds, services) = (
+        &config.settings.dds,
+        catalogue().filter(|service| is_enabled(service, &vehicle.context, &config)).count(),
+    );
     let route = mission.as_ref().map(route);
     if arguments.json {
         let steps =

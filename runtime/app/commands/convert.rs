@@ -12,7 +12,7 @@ use tideward_core::text::InputError;
 use tideward_model::{Encoding, Topic};
 use tideward_sensors::{Decoder, Fault, Lines};
 
-use super::sample_json;
+use super::{ccl, sample_json, stanag};
 use crate::error::Error;
 use crate::logging::say;
 
@@ -32,6 +32,10 @@ enum Decodable {
     Umaa,
     /// NMEA 0183 and AIS sentences, to an object for each whole message
     Nmea,
+    /// {"hex"} of an AUSI CCL frame, to its messages
+    Ccl,
+    /// {"hex"} of STANAG 4586, to its message in engineering units
+    Stanag,
 }
 
 #[derive(clap::Args)]
@@ -48,6 +52,10 @@ pub(crate) struct EncodeArguments {
 enum Encodable {
     /// {"topic", "value"} to {"topic", "hex"}
     Umaa,
+    /// What `decode ccl` prints, to {"hex"}
+    Ccl,
+    /// What `decode stanag` prints, to {"hex"}
+    Stanag,
 }
 
 pub(crate) fn decode(DecodeArguments { format, file }: DecodeArguments) -> Result<(), Error> {
@@ -55,19 +63,23 @@ pub(crate) fn decode(DecodeArguments { format, file }: DecodeArguments) -> Resul
     match format {
         Decodable::Umaa => json_lines(input, &mut output, decode_umaa),
         Decodable::Nmea => sentences(input, &mut output),
+        Decodable::Ccl => json_lines(input, &mut output, ccl::decode),
+        Decodable::Stanag => json_lines(input, &mut output, stanag::decode),
     }?;
     output.finish()
 }
 
-pub(crate) fn encode(
-    EncodeArguments { format: Encodable::Umaa, file, encoding }: EncodeArguments,
-) -> Result<(), Error> {
+pub(crate) fn encode(EncodeArguments { format, file, encoding }: EncodeArguments) -> Result<(), Error> {
     let (input, mut output) = open(file)?;
-    json_lines(input, &mut output, |line| encode_umaa(line, encoding))?;
+    match format {
+        Encodable::Umaa => json_lines(input, &mut output, |line| encode_umaa(line, encoding)),
+        Encodable::Ccl => json_lines(input, &mut output, ccl::encode),
+        Encodable::Stanag => json_lines(input, &mut output, stanag::encode),
+    }?;
     output.finish()
 }
 
-type Converted = Result<Json, Box<dyn std::error::Error>>;
+pub(super) type Converted = Result<Json, Box<dyn std::error::Error>>;
 
 fn decode_umaa(line: &[u8]) -> Converted {
     #[derive(Deserialize)]

@@ -25,6 +25,13 @@ pub(super) fn run(level: Level, work: impl Future<Output = Result<(), Error>>) -
     result
 }
 
+pub(super) fn run_observed(
+    _: &crate::parts::telemetry::Telemetry,
+    work: impl Future<Output = Result<(), Error>>,
+) -> Result<(), Error> {
+    run(Level::INFO, work)
+}
+
 /// SIGTERM and SIGINT, caught from when this is made.
 pub(super) struct Interrupts([Signal; 2]);
 

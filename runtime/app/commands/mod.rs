@@ -1,14 +1,19 @@
 //! One file for each command, and what several of them need.
 
+pub(crate) mod ccl;
 pub(crate) mod check;
+pub(crate) mod completions;
 pub(crate) mod convert;
 pub(crate) mod echo;
 pub(crate) mod idl;
 mod live;
+pub(crate) mod manual;
+pub(crate) mod replay;
 pub(crate) mod run;
 pub(crate) mod send;
 pub(crate) mod services;
 pub(crate) mod sim;
+pub(crate) mod stanag;
 
 use std::io::{self, Write};
 use std::path::Path;

@@ -2,19 +2,24 @@ use std::path::PathBuf;
 
 use tideward_core::actor::Doorbell;
 use tideward_core::order::Outcome;
-use tracing::Level;
 
 use super::live::{self, Interrupts};
 use super::{RouteChoice, print};
 use crate::config::{Config, Sources};
 use crate::error::Error;
 use crate::identity;
+use crate::parts::recorder::Recording;
+use crate::parts::telemetry::Telemetry;
+use crate::parts::{console, systemd};
 use crate::vehicle::{Setting, Vehicle};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
     /// A mission to sail first
     mission: Option<PathBuf>,
+    /// Record to this MCAP file
+    #[arg(long, value_name = "FILE")]
+    record: Option<PathBuf>,
     #[command(flatten)]
     route: RouteChoice,
     #[command(flatten)]
@@ -25,9 +30,14 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let config = Config::load(&arguments.sources)?;
     let mission = arguments.mission.map(|path| arguments.route.load(&path, &config)).transpose()?;
     let id = identity::known_or_new(&config)?;
-    live::run(Level::INFO, async {
+    let telemetry = Telemetry::open(&config, id)?;
+    live::run_observed(&telemetry, async {
         let mut interrupts = Interrupts::catch()?;
         let mut vehicle = Vehicle::assemble(&config, mission.as_ref(), Setting::Onboard { id })?;
+        let metrics = telemetry.fit(&mut vehicle);
+        console::fit(&config, &mut vehicle, metrics)?;
+        systemd::fit(&mut vehicle);
+        let recording = Recording::fit(&config, &mut vehicle, arguments.record.as_deref())?;
         let news = Doorbell::default();
         vehicle.mission.subscribe(&news);
         let tree = vehicle.start(&config).await?;
@@ -40,6 +50,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         );
         // A vehicle does not stop because nobody is reading its output.
         let _ = print(tideward_core::text::printable(&ready));
+        systemd::ready(&ready);
         loop {
             tokio::select! {
                 () = interrupts.next() => break,
@@ -50,7 +61,9 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
                 },
             }
         }
+        systemd::stopping();
         tree.stop().await;
+        recording.finish();
         tracing::info!(counts = ?vehicle.vessel.health.report().counts, "stopped");
         Ok(())
     })

@@ -1,6 +1,6 @@
 use serde_json::{Value as Json, json};
 use tideward_core::{Clock, Vessel};
-use tideward_umaa::CATALOGUE;
+use tideward_umaa::catalogue;
 
 use super::print;
 use crate::config::{Config, Sources};
@@ -25,8 +25,9 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         false,
     );
     let mut listed = Vec::new();
-    for service in CATALOGUE {
-        let (name, release, enabled) = (service.name, service.release.name(), is_enabled(service, &config));
+    for service in catalogue() {
+        let (name, release, enabled) =
+            (service.name, service.release.name(), is_enabled(service, &context, &config));
         if arguments.json {
             let topics: Vec<_> =
                 service.assemble(&context, None).topics.iter().map(|topic| topic.name).collect();

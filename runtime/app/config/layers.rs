@@ -80,7 +80,7 @@ fn known_keys() -> Vec<String> {
     }
     let mut settings = Settings::default();
     settings.services =
-        tideward_umaa::CATALOGUE.iter().map(|service| (service.name.into(), Default::default())).collect();
+        tideward_umaa::catalogue().map(|service| (service.name.into(), Default::default())).collect();
     let mut keys = Vec::new();
     gather("", &serde_json::to_value(settings).unwrap_or_default(), &mut keys);
     keys

@@ -46,6 +46,11 @@ impl Config {
         self.layers.blame(bad)
     }
 
+    /// The folder that a relative path in the setting `key` is from: that of the file that gives it.
+    pub(crate) fn folder_of(&self, key: &str) -> PathBuf {
+        self.layers.folder_of(key).to_owned()
+    }
+
     /// Reads a mission, and checks that this vehicle can sail each of its steps.
     pub fn mission(&self, path: &Path, route: Option<String>) -> Result<Mission, InputError> {
         // Speeds that a file leaves open, or that it gave for another craft, are fitted to the guard's limit too.

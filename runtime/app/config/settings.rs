@@ -21,14 +21,19 @@ pub(crate) struct Settings {
     pub(crate) services: tideward_umaa::Settings,
     pub(crate) local: tideward_umaa::LocalSettings,
     pub(crate) dds: tideward_bus::Settings,
-    driver: Driver,
+    pub(crate) driver: crate::parts::driver::Settings,
+    pub(crate) devices: tideward_devices::Settings,
     pub(crate) inputs: Inputs,
     pub(crate) navigation: tideward_navigation::Settings,
     pub(crate) guard: GuardSettings,
     failsafe: FailsafeSettings,
     autopilot: AutopilotSettings,
     tolerances: Tolerances,
-    console: Console,
+    pub(crate) ccl: tideward_ccl::Settings,
+    pub(crate) stanag: tideward_stanag::Settings,
+    pub(crate) console: tideward_console::Settings,
+    pub(crate) telemetry: tideward_telemetry::Settings,
+    pub(crate) recorder: tideward_recorder::Settings,
     pub(crate) sim: tideward_sim::Settings,
 }
 
@@ -54,33 +59,8 @@ pub(crate) struct State {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Driver {
-    kind: DriverKind,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum DriverKind {
-    #[default]
-    Sim,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub(crate) struct Inputs {
     pub(crate) nmea: Vec<tideward_sensors::Source>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Console {
-    listen: String,
-}
-
-impl Default for Console {
-    fn default() -> Self {
-        Self { listen: "off".into() }
-    }
 }
 
 impl Settings {
@@ -90,12 +70,13 @@ impl Settings {
         self.dds.check()?;
         self.navigation.check()?;
         self.sim.check(hull)?;
-        if self.console.listen != "off" {
-            return Err(BadValue::new(
-                "console.listen",
-                "this release has no console, so it can only be `off`",
-            ));
-        }
+        self.driver.check()?;
+        self.devices.check()?;
+        self.ccl.check()?;
+        self.stanag.check()?;
+        self.console.check()?;
+        self.telemetry.check()?;
+        self.recorder.check()?;
         if self.inputs.nmea.len() > MOST_INPUTS {
             return Err(BadValue::new("inputs.nmea", format!("the limit is {MOST_INPUTS} sources")));
         }

@@ -141,7 +141,7 @@ impl Profile {
 }
 
 /// Reports that are written when they change, and not on a period.
-const STATES: [&str; 8] = [
+const STATES: &[&str] = &[
     "Config",
     "Specs",
     "Classification",
@@ -150,6 +150,17 @@ const STATES: [&str; 8] = [
     "MagneticVariation",
     "SeaState",
     "ContactReport",
+    "IDReport",
+    "ControlReport",
+    "TransferReport",
+    "Authorization",
+    "CommsLostPolicy",
+    "ManagementState",
+    "EmergencyState",
+    "PlatformMode",
+    "SoftwareVersion",
+    "GuardedTeleop",
+    "SelfCollisionAvoidance",
 ];
 
 /// The data representation ids of DDS-XTypes.

@@ -35,6 +35,14 @@ pub enum Goal {
     Effort(Exertion),
     /// No thrust, wherever that leads.
     FreeFloat,
+    Custom(Custom),
+}
+
+/// For a behavior that the integrator's own program has added.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Custom {
+    pub behavior: String,
+    pub parameters: toml::Table,
 }
 
 /// A value to hold, and how closely. Without a tolerance the configured one says when it is achieved.
@@ -296,6 +304,24 @@ pub struct Exertion {
 }
 
 impl Goal {
+    /// As a mission's step spells it.
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Vector(_) => "vector",
+            Self::Waypoints(_) => "waypoints",
+            Self::Racetrack(_) => "racetrack",
+            Self::Figure8(_) => "figure8",
+            Self::Polygon(_) => "polygon",
+            Self::Hover(_) => "hover",
+            Self::Drift(_) => "drift",
+            Self::Stationkeep(_) => "stationkeep",
+            Self::Velocity(_) => "velocity",
+            Self::Effort(_) => "effort",
+            Self::FreeFloat => "float",
+            Self::Custom(custom) => &custom.behavior,
+        }
+    }
+
     /// The positions that it names, in order.
     pub fn positions(&self) -> Vec<Position> {
         match self {
@@ -309,7 +335,8 @@ impl Goal {
             | Self::Stationkeep(_)
             | Self::Velocity(_)
             | Self::Effort(_)
-            | Self::FreeFloat => Vec::new(),
+            | Self::FreeFloat
+            | Self::Custom(_) => Vec::new(),
         }
     }
 }

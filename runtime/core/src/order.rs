@@ -9,7 +9,9 @@ use tracing::Span;
 
 use crate::Vessel;
 use crate::actor::Doorbell;
-use crate::maneuver::{Maneuver, Pace};
+use crate::control::Commander;
+use crate::journal::{Event, Journal};
+use crate::maneuver::{Goal, Maneuver, Pace};
 use crate::topic::{Full, Queue};
 
 /// Rises with each order, so that a setpoint for an earlier one can be told and dropped.
@@ -20,6 +22,7 @@ pub struct OrderId(u64);
 pub struct Order {
     pub id: OrderId,
     pub maneuver: Arc<Maneuver>,
+    pub commander: Commander,
     /// Who gave it, in words for the one who loses the vehicle to it.
     pub source: Arc<str>,
     /// The span of the command that it carries out.
@@ -27,10 +30,14 @@ pub struct Order {
     /// Takes the place of the pace of each waypoint.
     pub pace: Option<Pace>,
     replies: Arc<Queue<Reply>>,
+    journal: Arc<Journal>,
 }
 
 impl Order {
     pub fn reply(&self, news: News) {
+        let event =
+            if let News::Ended(outcome) = &news { Event::Ended(outcome.clone()) } else { Event::Started };
+        self.journal.note(self.id, event);
         if self.replies.push(Reply { order: self.id, news }).is_err() {
             tracing::error!(parent: &self.span, source = &*self.source, "the source of an order is not reading");
         }
@@ -127,26 +134,29 @@ impl HelmLine {
     }
 
     /// Asks for the vehicle. The answer comes as a reply, whatever it is.
-    pub fn order(&self, maneuver: Arc<Maneuver>, span: Span) -> OrderId {
-        self.send(maneuver, None, span, Request::Take)
+    pub fn order(&self, commander: Commander, maneuver: Arc<Maneuver>, span: Span) -> OrderId {
+        self.send(commander, maneuver, None, span, Request::Take)
     }
 
     /// Asks that the route in hand be sailed at another pace.
-    pub fn repace(&self, pace: Pace, span: Span) -> OrderId {
-        let nothing = Maneuver { goal: crate::maneuver::Goal::FreeFloat, until: Default::default() };
-        self.send(Arc::new(nothing), Some(pace), span, Request::Repace)
+    pub fn repace(&self, commander: Commander, pace: Pace, span: Span) -> OrderId {
+        let no_route = Maneuver { goal: Goal::Waypoints(Vec::new()), until: Default::default() };
+        self.send(commander, Arc::new(no_route), Some(pace), span, Request::Repace)
     }
 
     fn send(
         &self,
+        commander: Commander,
         maneuver: Arc<Maneuver>,
         pace: Option<Pace>,
         span: Span,
         ask: fn(Order) -> Request,
     ) -> OrderId {
         let id = OrderId(self.vessel.orders_given.fetch_add(1, Ordering::Relaxed) + 1);
+        let (source, journal) = (self.source.clone(), self.vessel.journal.clone());
+        journal.note(id, Event::Given { commander, source: source.clone(), maneuver: maneuver.clone() });
         let order =
-            Order { id, maneuver, source: self.source.clone(), span, pace, replies: self.replies.clone() };
+            Order { id, maneuver, commander, source, span, pace, replies: self.replies.clone(), journal };
         let refusal = self.vessel.health.disabled().or_else(|| {
             let room = self.vessel.requests.room() > Self::KEPT_FOR_CANCELS;
             let queued = room && self.vessel.requests.push(ask(order.clone())).is_ok();

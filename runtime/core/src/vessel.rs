@@ -2,13 +2,17 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use crate::Clock;
-use crate::avoidance::Avoidance;
+use crate::avoidance::{Avoidance, Limits};
 use crate::contact::{Contact, ContactReport};
+use crate::control::{Control, Interlocks};
 use crate::health::Health;
 use crate::hull::Hull;
+use crate::journal::Journal;
 use crate::nav::{Measurement, NavState};
 use crate::order::{Order, OrderId, Outcome, Request};
+use crate::outputs::Outputs;
 use crate::progress::Progress;
+use crate::restriction::Restrictions;
 use crate::setpoint::{Effort, Setpoint, Stamped};
 use crate::topic::{Latest, Queue};
 
@@ -25,6 +29,14 @@ pub struct Vessel {
     /// From sensors to the contacts actor.
     pub sightings: Queue<ContactReport>,
     pub contacts: Latest<Arc<[Contact]>>,
+
+    pub control: Control,
+    pub interlocks: Interlocks,
+    pub restrictions: Restrictions,
+    /// What the guard keeps to now, by config and the restrictions.
+    pub limits: Latest<Limits>,
+    pub journal: Arc<Journal>,
+    pub outputs: Outputs,
 
     /// From every way in to the helm.
     pub requests: Queue<Request>,
@@ -59,10 +71,17 @@ impl Vessel {
     const SIGHTING_QUEUE: usize = 8192;
 
     pub fn new(hull: Hull, clock: Clock) -> Arc<Self> {
+        let health = Arc::default();
         Arc::new(Self {
+            journal: Arc::new(Journal::new(&clock, &health)),
             hull,
             clock,
-            health: Arc::default(),
+            health,
+            control: Control::default(),
+            interlocks: Interlocks::default(),
+            restrictions: Restrictions::default(),
+            limits: Latest::default(),
+            outputs: Outputs::default(),
             measurements: Queue::new(Self::MEASUREMENT_QUEUE),
             nav: Latest::default(),
             sightings: Queue::new(Self::SIGHTING_QUEUE),

@@ -75,6 +75,7 @@ impl<D: Driver> Drop for Actuation<D> {
 mod tests {
     use parking_lot::Mutex;
     use tideward_core::Clock;
+    use tideward_core::control::Commander;
     use tideward_core::hull::Hull;
     use tideward_core::maneuver::{Goal, Maneuver, Until};
     use tideward_core::order::{HelmLine, Request};
@@ -98,8 +99,11 @@ mod tests {
     fn driving(surge: f64) -> (Arc<Vessel>, Box<dyn Task>, Arc<Mutex<f64>>) {
         let vessel = Vessel::new(Hull::load("otter").unwrap(), Clock::real(1.0));
         let maneuver = Arc::new(Maneuver { goal: Goal::FreeFloat, until: Until::Canceled });
-        let order =
-            HelmLine::new(&vessel, "test", &Doorbell::default()).order(maneuver, tracing::Span::none());
+        let order = HelmLine::new(&vessel, "test", &Doorbell::default()).order(
+            Commander::Mission,
+            maneuver,
+            tracing::Span::none(),
+        );
         let Some(Request::Take(taken)) = vessel.requests.pop() else { panic!("no order") };
         vessel.in_hand.publish(taken);
         vessel.demand.publish(Stamped {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use tideward_core::actor::{Doorbell, Spec, Task};
+use tideward_core::control::Commander;
 use tideward_core::order::{Cause, Failure, HelmLine, News, OrderId, Outcome, Reply};
 use tideward_core::topic::{Latest, Subscription};
 use tideward_core::{Moment, Vessel};
@@ -80,7 +81,11 @@ impl Sequencer {
             return Status::ended(self.steps.len().max(1), Outcome::Completed);
         };
         let span = tracing::info_span!("command", source = "mission", step, kind);
-        Status { step, order: Some(self.helm.order(maneuver.clone(), span)), outcome: None }
+        Status {
+            step,
+            order: Some(self.helm.order(Commander::Mission, maneuver.clone(), span)),
+            outcome: None,
+        }
     }
 
     fn after(&self, step: usize, outcome: Outcome) -> Status {

@@ -4,20 +4,26 @@ use tideward_core::document::{BadValue, within};
 use tideward_core::text;
 use tideward_model::Release::{self, V3, V6};
 
-use crate::Settings;
 use crate::maneuver::{v3, v6};
 use crate::reports::{contacts, driving, environment, motion, wind};
 use crate::service::{Assembly, Service};
+use crate::{Settings, devices, reports, runtime};
 
 const fn service(name: &'static str, release: Release, declare: fn(&mut Assembly)) -> Service {
-    Service { name, release, rate: None, declare }
+    Service::new(name, release, declare)
 }
 
 const fn periodic(name: &'static str, release: Release, rate: f64, declare: fn(&mut Assembly)) -> Service {
-    Service { name, release, rate: Some(rate), declare }
+    Service { rate: Some(rate), ..Service::new(name, release, declare) }
 }
 
-pub static CATALOGUE: &[Service] = &[
+pub fn catalogue() -> impl Iterator<Item = &'static Service> + Clone {
+    [AWARENESS_AND_MANEUVER, reports::health::SERVICES, runtime::SERVICES, devices::SERVICES]
+        .into_iter()
+        .flatten()
+}
+
+static AWARENESS_AND_MANEUVER: &[Service] = &[
     // Situational Awareness 6.0
     service("ContactCOLREGSClassificationStatus", V6, contacts::colregs_classification),
     periodic("ContactReport", V6, 1.0, contacts::report),
@@ -69,9 +75,9 @@ pub static CATALOGUE: &[Service] = &[
 /// Checks `[services]` against the catalogue.
 pub fn check(settings: &Settings) -> Result<(), BadValue> {
     for (name, service) in settings {
-        let mut named = CATALOGUE.iter().filter(|known| known.name == name).peekable();
+        let mut named = catalogue().filter(|known| known.name == name).peekable();
         if named.peek().is_none() {
-            let nearest = text::nearest(name, CATALOGUE.iter().map(|known| known.name)).unwrap_or_default();
+            let nearest = text::nearest(name, catalogue().map(|known| known.name)).unwrap_or_default();
             return Err(BadValue::new(
                 format!("services.{name}"),
                 format!("no such service; did you mean `services.{nearest}`?"),

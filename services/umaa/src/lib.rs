@@ -3,10 +3,13 @@
 mod catalogue;
 mod command;
 mod consumer;
+mod devices;
+pub mod driver;
 mod header;
 mod local_frame;
 mod maneuver;
 mod reports;
+mod runtime;
 mod service;
 
 use std::collections::BTreeMap;
@@ -18,7 +21,7 @@ use tideward_core::avoidance::Limits;
 use tideward_core::{Angle, Vessel};
 use uuid::Uuid;
 
-pub use catalogue::{CATALOGUE, check};
+pub use catalogue::{catalogue, check};
 pub use consumer::{Consumer, Heard};
 pub use header::Identity;
 pub use local_frame::Settings as LocalSettings;
@@ -44,6 +47,7 @@ pub struct Context {
     pub exchange: Arc<Exchange>,
     pub identity: Identity,
     pub limits: Limits,
+    pub devices: Arc<tideward_devices::Devices>,
     /// The compass's card: pairs of a compass heading and its deviation.
     pub deviation: Vec<[Angle; 2]>,
     pub local: local_frame::LocalFrame,

@@ -6,6 +6,7 @@ use parking_lot::Mutex;
 use tideward_bus::{Reader, Writer};
 use tideward_core::Moment;
 use tideward_core::actor::{Doorbell, Spec, Task};
+use tideward_devices::Devices;
 use tideward_model::{Release, Topic};
 
 use crate::{Context, Identity, ServiceSettings};
@@ -17,6 +18,8 @@ pub struct Service {
     pub release: Release,
     /// Reports a second, unless config says otherwise. Absent if it has no periodic report.
     pub(crate) rate: Option<f64>,
+    /// Whether the vehicle has what it needs.
+    pub(crate) fitted: fn(&Devices) -> bool,
     pub(crate) declare: fn(&mut Assembly),
 }
 
@@ -69,6 +72,14 @@ impl Assembly {
 }
 
 impl Service {
+    pub(crate) const fn new(name: &'static str, release: Release, declare: fn(&mut Assembly)) -> Self {
+        Self { name, release, rate: None, fitted: |_| true, declare }
+    }
+
+    pub fn is_fitted(&self, devices: &Devices) -> bool {
+        (self.fitted)(devices)
+    }
+
     pub fn actor_name(&self) -> String {
         format!("{}-{}", self.name, self.release.name())
     }

@@ -115,8 +115,11 @@ pub(in crate::guard) fn check_goal(goal: &Goal, hull: &Hull, settings: &Settings
         Goal::Polygon(pattern) => check_pattern::<RegularPolygon>(chart, pattern, hull),
         Goal::Hover(hover) => check_place(chart, hover.center, || "the hover".into()),
         Goal::Drift(drift) => check_place(chart, drift.center, || "the drift".into()),
-        Goal::Vector(_) | Goal::Stationkeep(_) | Goal::Velocity(_) | Goal::Effort(_) | Goal::FreeFloat => {
-            Ok(())
-        }
+        Goal::Vector(_)
+        | Goal::Stationkeep(_)
+        | Goal::Velocity(_)
+        | Goal::Effort(_)
+        | Goal::FreeFloat
+        | Goal::Custom(_) => Ok(()),
     }
 }

@@ -29,13 +29,15 @@ pub(super) struct Instances {
 impl Answers {
     pub(super) fn new(command: &'static Topic, reports_execution: bool, assembly: &mut Assembly) -> Self {
         let status = command.companion("CommandStatus").expect("every command has a status topic");
+        // Some of the Experimental Services have the older name.
+        let ack = command.companion("CommandAckReport").or_else(|| command.companion("CommandReport"));
         let execution = command.companion("ExecutionStatusReport").filter(|_| reports_execution);
         Self {
             command,
             identity: assembly.identity,
             clock: assembly.context.vessel.clock.clone(),
             status: assembly.writer(status),
-            ack: command.companion("CommandAckReport").map(|topic| assembly.writer(topic)),
+            ack: ack.map(|topic| assembly.writer(topic)),
             execution: execution.map(|topic| assembly.writer(topic)),
         }
     }

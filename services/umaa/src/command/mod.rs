@@ -2,13 +2,16 @@
 
 mod answers;
 mod flow;
+mod job;
 pub(crate) mod large_list;
 mod provider;
 mod sessions;
 
 use std::sync::Arc;
 
+pub(crate) use job::{Job, Stage};
 use tideward_core::maneuver::{Goal, Maneuver, Pace, Until};
+use tideward_core::order::Failure;
 use tideward_core::progress::Progress;
 use tideward_core::{Clock, Moment};
 use tideward_model::{Invalid, Message, Topic, Value, Wire};
@@ -18,10 +21,11 @@ use crate::Context;
 use crate::header::stamp;
 use crate::service::Assembly;
 
-/// What a command asks of the helm.
+/// What a command asks for.
 pub(crate) enum Ask {
     Sail(Plan),
     Repace(Pace),
+    Do(Box<dyn Job>),
 }
 
 #[derive(Clone)]
@@ -32,6 +36,10 @@ pub(crate) struct Plan {
 }
 
 impl Ask {
+    pub(crate) fn at_once(work: impl FnOnce(Moment) -> Result<(), Failure> + Send + 'static) -> Self {
+        Self::Do(Box::new(job::AtOnce(Some(work))))
+    }
+
     pub(crate) fn sail(goal: Goal, until: Until) -> Self {
         Self::Sail(Plan { maneuver: Arc::new(Maneuver { goal, until }), waypoint_ids: Vec::new() })
     }
@@ -95,17 +103,33 @@ pub(crate) struct Declaration {
     describe: Option<Describe>,
     /// The members that parts of the maneuver come from, where that is not the part's own name in camel case.
     members: &'static [(&'static str, &'static str)],
+    /// A consumer that does not hold control may give it.
+    open_to_all: bool,
 }
 
 impl Declaration {
-    pub(crate) fn new<C: Message + 'static>(translate: fn(&C, &Given) -> Result<Ask, Invalid>) -> Self {
+    pub(crate) fn new<C: Message + 'static>(
+        translate: impl Fn(&C, &Given) -> Result<Ask, Invalid> + Send + 'static,
+    ) -> Self {
         let translate = move |value: &Value, given: &Given| {
             translate(
                 &C::from_value(value).ok_or_else(|| Invalid::new("it is not of its topic's type"))?,
                 given,
             )
         };
-        Self { command: C::TOPIC, translate: Box::new(translate), describe: None, members: &[] }
+        Self::untyped(C::TOPIC, translate)
+    }
+
+    /// For commands that are handled by their schema.
+    pub(crate) fn untyped(
+        command: &'static Topic,
+        translate: impl Fn(&Value, &Given) -> Result<Ask, Invalid> + Send + 'static,
+    ) -> Self {
+        Self { command, translate: Box::new(translate), describe: None, members: &[], open_to_all: false }
+    }
+
+    pub(crate) fn open_to_all(self) -> Self {
+        Self { open_to_all: true, ..self }
     }
 
     /// The source, session and time stamp of what `describe` gives are filled in afterwards.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use tideward_bus::{Gone, Incoming, Reader, Sample};
 use tideward_core::Moment;
+use tideward_core::control::Commander;
 use tideward_core::order::{Cause, Failure, HelmLine, News, Outcome, Reply};
 use tideward_core::progress::Progress;
 use tideward_core::topic::Subscription;
@@ -14,7 +15,7 @@ use super::answers::{Answers, Instances};
 use super::flow::{Fault, Flow, State, Status};
 use super::large_list::{self, Lists, Unready};
 use super::sessions::{Session, Sessions};
-use super::{Ask, Declaration, Given, View};
+use super::{Ask, Declaration, Given, Stage, View};
 use crate::Context;
 use crate::header::{Stamp, id_in, seconds_of, stamp_of};
 use crate::service::{Assembly, Part};
@@ -168,6 +169,7 @@ impl Provider {
             order: None,
             superseded: Vec::new(),
             plan: None,
+            job: None,
         };
         self.tell(&mut session, |flow| Some(flow.status()), "");
         // A durable writer hands its old commands to whoever starts. None of them may move the vehicle.
@@ -228,9 +230,25 @@ impl Provider {
     /// Gives a waiting command to the helm, if it is whole.
     fn submit(&mut self, session: &mut Session) {
         let Some((command, deadline)) = session.waiting.take() else { return };
+        let commander = Commander::Umaa(session.source);
         let (order, plan) = match self.translate(&command) {
-            Ok(Ask::Sail(plan)) => (self.helm.order(plan.maneuver.clone(), session.span.clone()), Some(plan)),
-            Ok(Ask::Repace(pace)) => (self.helm.repace(pace, session.span.clone()), None),
+            Ok(Ask::Do(job)) => {
+                self.tell(session, Flow::command, "");
+                return match self
+                    .context
+                    .vessel
+                    .control
+                    .bars(commander)
+                    .filter(|_| !self.declaration.open_to_all)
+                {
+                    Some(reason) => self.refuse(session, Fault::Impossible, &reason),
+                    None => session.job = Some(job),
+                };
+            }
+            Ok(Ask::Sail(plan)) => {
+                (self.helm.order(commander, plan.maneuver.clone(), session.span.clone()), Some(plan))
+            }
+            Ok(Ask::Repace(pace)) => (self.helm.repace(commander, pace, session.span.clone()), None),
             Err(Unready::Invalid(invalid)) => {
                 return self.refuse(session, Fault::Invalid, &invalid.to_string());
             }
@@ -288,15 +306,30 @@ impl Provider {
             let News::Ended(outcome) = news else { return provider.tell(session, Flow::execute, "") };
             provider.report(session, true);
             session.order = None;
-            match outcome {
-                Outcome::Completed => provider.tell(session, Flow::complete, ""),
-                Outcome::Canceled => provider.tell(session, Flow::cancel, ""),
-                Outcome::Failed(failure) => {
-                    let (fault, message) = provider.explain(failure);
-                    provider.tell(session, |flow| flow.fail(fault), &message);
-                }
-            }
+            provider.conclude(session, outcome);
         });
+    }
+
+    fn work(&self, session: &mut Session) {
+        let Some(job) = &mut session.job else { return };
+        let stage = session.span.in_scope(|| job.poll(self.now));
+        if matches!(stage, Stage::Running | Stage::Ended(Outcome::Completed)) {
+            self.tell(session, Flow::execute, "");
+        }
+        if let Stage::Ended(outcome) = stage {
+            self.conclude(session, outcome);
+        }
+    }
+
+    fn conclude(&self, session: &mut Session, outcome: Outcome) {
+        match outcome {
+            Outcome::Completed => self.tell(session, Flow::complete, ""),
+            Outcome::Canceled => self.tell(session, Flow::cancel, ""),
+            Outcome::Failed(failure) => {
+                let (fault, message) = self.explain(failure);
+                self.tell(session, |flow| flow.fail(fault), &message);
+            }
+        }
     }
 
     fn explain(&self, Failure { cause, part, reason }: Failure) -> (Fault, String) {
@@ -354,12 +387,15 @@ impl Part for Provider {
                 Incoming::Gone(gone) => self.consumer_lost(gone),
             }
         }
-        let busy = |session: &&Session| session.waiting.is_some() || session.flow.is(State::Executing);
+        let busy = |session: &&Session| {
+            session.waiting.is_some() || session.job.is_some() || session.flow.is(State::Executing)
+        };
         let busy: Vec<_> = self.sessions.open.values().filter(busy).map(|session| session.id).collect();
-        self.progress.listen(!busy.is_empty());
+        self.progress.listen(!busy.is_empty() && self.declaration.describe.is_some());
         for id in busy {
             self.with(id, |provider, session| {
                 provider.submit(session);
+                provider.work(session);
                 provider.report(session, false);
             });
         }

@@ -9,9 +9,9 @@ use tideward_model::{Key, Value};
 use tracing::Span;
 use uuid::Uuid;
 
-use super::Plan;
 use super::answers::Instances;
 use super::flow::{Flow, Status};
+use super::{Job, Plan};
 use crate::header::Stamp;
 
 /// Finished commands that their consumers have not disposed. Past this the oldest is cleaned up for them.
@@ -35,6 +35,7 @@ pub(super) struct Session {
     /// Orders from before an update, of which one may have the vehicle until the update does.
     pub(super) superseded: Vec<OrderId>,
     pub(super) plan: Option<Plan>,
+    pub(super) job: Option<Box<dyn Job>>,
 }
 
 /// What is remembered of a session that was cleaned up.
@@ -74,6 +75,7 @@ impl Sessions {
             return None;
         }
         (session.waiting, session.plan, session.span) = (None, None, Span::none());
+        session.job = None;
         self.finishing_order.push_back(session.id);
         self.finished.insert(session.id, session);
         let oldest =

@@ -4,6 +4,7 @@ mod contact_set;
 pub(crate) mod contacts;
 pub(crate) mod driving;
 pub(crate) mod environment;
+pub(crate) mod health;
 pub(crate) mod motion;
 mod peer_contacts;
 pub(crate) mod peer_navigation;
@@ -16,7 +17,7 @@ use tideward_bus::{Profile, Writer};
 use tideward_core::nav::NavState;
 use tideward_core::topic::Seen;
 use tideward_core::{Moment, Vessel};
-use tideward_model::{Key, Message, Value};
+use tideward_model::{Key, Message, Topic, Value};
 
 use crate::Context;
 use crate::header::{Identity, sign};
@@ -26,7 +27,7 @@ use crate::service::{Assembly, Part};
 const STALE_AFTER: f64 = 5.0;
 
 /// The instances of one report topic.
-struct Board {
+pub(crate) struct Board {
     writer: Writer,
     identity: Identity,
     context: Arc<Context>,
@@ -36,7 +37,7 @@ struct Board {
 
 impl Board {
     /// Makes `reports` the topic's instances. State is written when it changes, and a measurement every time.
-    fn show(&mut self, reports: Vec<Value>, at: Moment) {
+    pub(crate) fn show(&mut self, reports: Vec<Value>, at: Moment) {
         let (topic, time) = (self.writer.topic(), self.context.vessel.clock.wall_at(at));
         let on_change = Profile::of(topic) == Profile::State;
         let mut outdated = std::mem::take(&mut self.shown);
@@ -54,7 +55,7 @@ impl Board {
 }
 
 /// A part that is a closure.
-struct Stepping<F>(F);
+pub(crate) struct Stepping<F>(pub(crate) F);
 
 impl<F: FnMut(Moment) -> Option<Moment> + Send> Part for Stepping<F> {
     fn step(&mut self, now: Moment) -> Option<Moment> {
@@ -63,17 +64,17 @@ impl<F: FnMut(Moment) -> Option<Moment> + Send> Part for Stepping<F> {
 }
 
 /// Says when a periodic report is due, keeping to its rate however the states are spaced.
-struct Metronome {
+pub(crate) struct Metronome {
     period: f64,
-    due: Moment,
+    pub(crate) due: Moment,
 }
 
 impl Metronome {
-    fn new(period: f64) -> Self {
+    pub(crate) fn new(period: f64) -> Self {
         Self { period, due: Moment::default() }
     }
 
-    fn ticks(&mut self, now: Moment) -> bool {
+    pub(crate) fn ticks(&mut self, now: Moment) -> bool {
         // A state that comes a little early is taken, or one at the same rate would be missed every other time.
         let ticks = now + 0.25 * self.period.min(0.1) >= self.due;
         if ticks {
@@ -86,7 +87,7 @@ impl Metronome {
 
 impl Assembly {
     /// Adds `part` unless nothing can ever hear it, as in a simulation, which is then spared the work.
-    fn reporter(
+    pub(crate) fn reporter(
         &mut self,
         subscribe: impl FnOnce(&Vessel, &Self),
         part: impl FnMut(Moment) -> Option<Moment> + Send + 'static,
@@ -97,9 +98,13 @@ impl Assembly {
         }
     }
 
-    fn board<T: Message>(&mut self) -> Board {
+    pub(crate) fn board<T: Message>(&mut self) -> Board {
+        self.board_of(T::TOPIC)
+    }
+
+    pub(crate) fn board_of(&mut self, topic: &'static Topic) -> Board {
         Board {
-            writer: self.writer(T::TOPIC),
+            writer: self.writer(topic),
             identity: self.identity,
             context: self.context.clone(),
             shown: BTreeMap::new(),
@@ -137,7 +142,7 @@ impl Assembly {
     }
 
     /// A report that needs no navigation, at the service's rate.
-    fn ticking<T: Message>(&mut self, read: impl Fn(&Context) -> T + Send + 'static) {
+    pub(crate) fn ticking<T: Message>(&mut self, read: impl Fn(&Context) -> T + Send + 'static) {
         let (mut board, mut metronome, context) =
             (self.board::<T>(), Metronome::new(self.period), self.context.clone());
         let part = move |now| {
@@ -150,7 +155,7 @@ impl Assembly {
     }
 
     /// Reports of state, made anew whenever a topic that `subscribe` names has changed.
-    fn stating<T: Message>(
+    pub(crate) fn stating<T: Message>(
         &mut self,
         subscribe: fn(&Vessel, &Self),
         read: impl Fn(&Context) -> Vec<T> + Send + 'static,

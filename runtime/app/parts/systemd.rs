@@ -1,0 +1,7 @@
+use crate::vehicle::Vehicle;
+
+pub(crate) fn fit(_: &mut Vehicle) {}
+
+pub(crate) fn ready(_: &str) {}
+
+pub(crate) fn stopping() {}

@@ -1,0 +1,14 @@
+//! The AUSI CCL 2.14 gateway.
+
+use serde::{Deserialize, Serialize};
+use tideward_core::document::BadValue;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {}
+
+impl Settings {
+    pub fn check(&self) -> Result<(), BadValue> {
+        Ok(())
+    }
+}

@@ -1,0 +1,5 @@
+//! The services of devices.
+
+use crate::Service;
+
+pub(crate) static SERVICES: &[Service] = &[];

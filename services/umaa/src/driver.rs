@@ -1,0 +1,1 @@
+//! The driver for a vehicle whose own controller speaks UMAA.

@@ -1,0 +1,5 @@
+//! Health and log reports.
+
+use crate::Service;
+
+pub(crate) static SERVICES: &[Service] = &[];
