@@ -111,7 +111,7 @@ pub(crate) fn actor(vessel: &Arc<Vessel>, tuning: &Arc<Tuning>) -> Spec {
     let (settings, hull) = (tuning.guard.clone(), vessel.hull.clone());
     vessel
         .restrictions
-        .judged_by(move |all| settings.tightened(all, &hull).check(&hull).map_err(|bad| bad.to_string()));
+        .judged_by(move |all| settings.tightened(all, &hull).check(&hull).map_err(|bad| bad.cause));
     let make = move || Guard {
         fences: Fences::new(&tuning.guard, &vessel.hull),
         limits: tuning.limits(&vessel.hull),
