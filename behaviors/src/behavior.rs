@@ -56,7 +56,7 @@ pub(crate) trait Kind: Sync {
     fn start(&self, goal: &Goal, situation: &Situation, progress: &mut Progress) -> Result<Law, Failure>;
 }
 
-type Law = Box<dyn FnMut(&Goal, &Situation, &mut Progress) -> Steered + Send>;
+pub(crate) type Law = Box<dyn FnMut(&Goal, &Situation, &mut Progress) -> Steered + Send>;
 
 pub(crate) struct KindOf<B>(PhantomData<fn() -> B>);
 

@@ -83,6 +83,10 @@ impl Helm {
         let nav =
             vessel.nav.get().filter(|nav| now - nav.at < 2.0 * NAV_LIFE + vessel.clock.real_seconds(0.5));
         let nav = nav.ok_or_else(|| refused("there is no navigation"))?;
+        // An integrator's code is stepped only in its own actor, where a panic costs least.
+        if let Goal::Custom(_) = goal {
+            return Ok(());
+        }
         let situation = Situation::new(vessel, &self.tuning, &nav, order);
         Voyage::begin(order, &nav).step(maneuvers::of(goal), goal, &situation).map(drop)
     }

@@ -35,6 +35,11 @@ pub fn outline(goal: &Goal) -> Vec<Position> {
     maneuvers::of(goal).outline(goal)
 }
 
+/// The name of every behavior, the added ones too.
+pub fn names() -> Vec<&'static str> {
+    maneuvers::all().map(|kind| kind.name()).collect()
+}
+
 /// The helm, the guard, the autopilot and the failsafes.
 pub fn control_actors(vessel: &Arc<Vessel>, tuning: &Arc<Tuning>) -> Vec<Spec> {
     [autopilot::actor, guard::actor, helm::actor, failsafe::actor].map(|actor| actor(vessel, tuning)).into()
@@ -42,5 +47,5 @@ pub fn control_actors(vessel: &Arc<Vessel>, tuning: &Arc<Tuning>) -> Vec<Spec> {
 
 /// One actor for each maneuver.
 pub fn behavior_actors(vessel: &Arc<Vessel>, tuning: &Arc<Tuning>) -> Vec<Spec> {
-    maneuvers::ALL.iter().map(|kind| behavior::actor(*kind, vessel, tuning)).collect()
+    maneuvers::all().map(|kind| behavior::actor(kind, vessel, tuning)).collect()
 }

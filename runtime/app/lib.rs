@@ -6,6 +6,7 @@ mod cli;
 mod commands;
 mod config;
 mod error;
+mod extend;
 mod identity;
 mod logging;
 mod parts;
@@ -15,6 +16,7 @@ mod vehicle;
 use std::process::ExitCode;
 
 use clap::Parser;
+pub use extend::{Behavior, Driver, Effort, Fault, Fix, Keys, Program, State, Steer};
 
 /// Runs the `tideward` command line with this process's arguments.
 pub fn main() -> ExitCode {

@@ -11,7 +11,7 @@ use tideward_core::{Clock, Moment, Position, Vessel, text};
 use tideward_mission::{Mission, Status};
 use tideward_navigation::Source;
 use tideward_sim::{Fault, Simulator};
-use tideward_umaa::{Context, Identity, Service, catalogue};
+use tideward_umaa::{Context, Identity, Nameplate, Service, catalogue};
 use uuid::Uuid;
 
 use crate::config::Config;
@@ -56,11 +56,17 @@ pub(crate) fn is_enabled(service: &Service, context: &Context, config: &Config) 
 }
 
 pub(crate) fn services_context(config: &Config, vessel: &Arc<Vessel>, id: Uuid, heard: bool) -> Arc<Context> {
+    let (vehicle, hull, tuning) = (&config.settings.vehicle, config.hull.clone(), config.tuning.clone());
     Arc::new(Context {
         vessel: vessel.clone(),
         exchange: Exchange::new(&vessel.health, heard),
-        identity: Identity { id, parent: config.settings.vehicle.parent_id },
-        limits: config.tuning.limits(&config.hull),
+        identity: Identity { id, parent: vehicle.parent_id },
+        nameplate: Nameplate {
+            name: vehicle.name.clone().unwrap_or_else(|| hull.name.clone()),
+            make: vehicle.make.clone().unwrap_or_default(),
+        },
+        controllers: Default::default(),
+        vet: Box::new(move |maneuver| tideward_behaviors::check(maneuver, &hull, &tuning)),
         devices: parts::devices::of(config),
         deviation: config.settings.navigation.deviation.clone(),
         local: config.settings.local.into(),

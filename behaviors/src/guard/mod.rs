@@ -1,25 +1,29 @@
 //! Every setpoint passes through here: it is bent around fences, then traffic, then held to the limits.
 
+mod brake;
 mod fences;
 mod limits;
 mod traffic;
 
 use std::sync::Arc;
 
+use brake::Brake;
 pub(crate) use fences::Chart;
 use fences::Fences;
 use serde::{Deserialize, Serialize};
 use tideward_core::actor::{Doorbell, Spec, Task};
-use tideward_core::avoidance::{Avoidance, Encounter, Influence, Limits};
+use tideward_core::avoidance::{Avoidance, Encounter, Influence, Intervention, Limits};
+use tideward_core::contact::Contact;
 use tideward_core::document::{BadValue, within};
+use tideward_core::guarding::{Guarding, Response};
 use tideward_core::hull::Hull;
 use tideward_core::maneuver::Goal;
 use tideward_core::nav::NavState;
-use tideward_core::order::{Failure, Outcome};
+use tideward_core::order::{Failure, OrderId, Outcome};
 use tideward_core::restriction::InForce;
-use tideward_core::setpoint::Stamped;
+use tideward_core::setpoint::{Setpoint, Stamped};
 use tideward_core::topic::Seen;
-use tideward_core::{Moment, Position, Vessel};
+use tideward_core::{Angle, Moment, Position, Vessel};
 use traffic::Traffic;
 
 use crate::Tuning;
@@ -38,6 +42,8 @@ pub struct Settings {
     max_speed: Option<f64>,
     max_depth: Option<f64>,
     min_altitude: Option<f64>,
+    max_pitch: Angle,
+    max_roll: Angle,
 }
 
 impl Default for Settings {
@@ -51,6 +57,8 @@ impl Default for Settings {
             max_speed: None,
             max_depth: None,
             min_altitude: None,
+            max_pitch: Angle::from_degrees(45.0),
+            max_roll: Angle::from_degrees(45.0),
         }
     }
 }
@@ -58,6 +66,8 @@ impl Default for Settings {
 impl Settings {
     pub(crate) fn check(&self, hull: &Hull) -> Result<(), BadValue> {
         within("guard.clearance", self.clearance, 1.0..=20_000.0)?;
+        within("guard.max_pitch", self.max_pitch.degrees(), 1.0..=90.0)?;
+        within("guard.max_roll", self.max_roll.degrees(), 1.0..=90.0)?;
         limits::check_settings(self, hull)?;
         fences::check_settings(self)
     }
@@ -107,6 +117,9 @@ pub(crate) fn actor(vessel: &Arc<Vessel>, tuning: &Arc<Tuning>) -> Spec {
     vessel.wanted.subscribe(&bell);
     vessel.in_hand.subscribe(&bell);
     vessel.restrictions.in_force.subscribe(&bell);
+    vessel.guarding.subscribe(&bell);
+    let usual = if tuning.guard.avoidance { Response::Deviate } else { Response::Ignore };
+    vessel.guarding.publish(Guarding { maneuvers: usual, teleoperation: usual, ..Guarding::default() });
     vessel.limits.publish(tuning.limits(&vessel.hull));
     let (settings, hull) = (tuning.guard.clone(), vessel.hull.clone());
     vessel
@@ -115,7 +128,11 @@ pub(crate) fn actor(vessel: &Arc<Vessel>, tuning: &Arc<Tuning>) -> Spec {
     let make = move || Guard {
         fences: Fences::new(&tuning.guard, &vessel.hull),
         limits: tuning.limits(&vessel.hull),
+        guarding: Guarding::default(),
+        brake: Brake::default(),
+        order: OrderId::default(),
         restrictions_seen: Seen::default(),
+        guarding_seen: Seen::default(),
         traffic: Traffic::default(),
         vessel: vessel.clone(),
         tuning: tuning.clone(),
@@ -129,12 +146,58 @@ struct Guard {
     tuning: Arc<Tuning>,
     fences: Fences,
     limits: Limits,
+    guarding: Guarding,
+    brake: Brake,
+    /// The order that `brake` is for.
+    order: OrderId,
     restrictions_seen: Seen,
+    guarding_seen: Seen,
     traffic: Traffic,
     seen: Seen,
 }
 
 impl Guard {
+    fn take_up_changes(&mut self) {
+        let vessel = &*self.vessel;
+        let restricted = vessel.restrictions.in_force.fresh(&mut self.restrictions_seen).is_some();
+        let guarding = vessel.guarding.fresh(&mut self.guarding_seen);
+        if !restricted && guarding.is_none() {
+            return;
+        }
+        self.guarding = guarding.unwrap_or(self.guarding);
+        let avoidance = [self.guarding.maneuvers, self.guarding.teleoperation] != [Response::Ignore; 2];
+        let settings = Settings { avoidance, ..self.tuning.guard.restricted(vessel) };
+        if restricted {
+            self.fences = Fences::new(&settings, &vessel.hull);
+        }
+        self.limits = settings.limits(&vessel.hull);
+        vessel.limits.publish(self.limits);
+    }
+
+    fn meet_traffic(
+        &mut self,
+        wanted: Setpoint,
+        contacts: &[Contact],
+        scene: &Scene,
+        avoidance: &mut Avoidance,
+    ) -> Setpoint {
+        match self.brake.response(&self.guarding, scene) {
+            Response::Deviate => {
+                let sea_room = |course| self.fences.sea_room(course, scene);
+                let steered = self.traffic.steer(wanted, contacts, &sea_room, scene, avoidance);
+                self.brake.follow_deviation(self.traffic.has_the_helm(), &self.guarding, scene);
+                avoidance.intervention = self.traffic.has_the_helm().then_some(Intervention::Deviating);
+                steered
+            }
+            Response::Stop => {
+                let waiting = self.brake.wait(&wanted, contacts, scene);
+                avoidance.intervention = waiting.map(|_| Intervention::StoppedForContact);
+                waiting.unwrap_or(wanted)
+            }
+            Response::Ignore => wanted,
+        }
+    }
+
     fn report(&self, avoidance: Avoidance) {
         if self.vessel.avoidance.read(|last| *last != avoidance).unwrap_or(true) {
             match avoidance.influences.iter().find(|influence| influence.encounter == Encounter::InExtremis) {
@@ -152,13 +215,8 @@ impl Guard {
 
 impl Task for Guard {
     fn step(&mut self, _: Moment) -> Option<Moment> {
-        let vessel = &*self.vessel;
-        if let Some(restrictions) = vessel.restrictions.in_force.fresh(&mut self.restrictions_seen) {
-            let settings = self.tuning.guard.tightened(&restrictions, &vessel.hull);
-            (self.fences, self.limits) =
-                (Fences::new(&settings, &vessel.hull), settings.limits(&vessel.hull));
-            vessel.limits.publish(self.limits);
-        }
+        self.take_up_changes();
+        let (vessel, tuning) = (self.vessel.clone(), self.tuning.clone());
         let in_hand = vessel.in_hand.read(|order| (order.id, order.maneuver.clone(), order.span.clone()));
         let Some((order, maneuver, span)) = in_hand else {
             self.report(Avoidance::default());
@@ -166,8 +224,11 @@ impl Task for Guard {
         };
         // A behavior that has lost the vehicle may not know it yet.
         let wanted = vessel.wanted.fresh(&mut self.seen).filter(|wanted| wanted.order == Some(order))?;
+        if std::mem::replace(&mut self.order, order) != order {
+            self.brake = Brake::default();
+        }
         let (nav, hull) = (&vessel.nav.get()?, &vessel.hull);
-        let scene = Scene { nav, hull, gains: &self.tuning.gains, limits: self.limits, goal: &maneuver.goal };
+        let scene = Scene { nav, hull, gains: &tuning.gains, limits: self.limits, goal: &maneuver.goal };
 
         let mut avoidance = Avoidance::default();
         let mut value = self.fences.steer(limits::apply(wanted.value, &scene), &scene, &mut avoidance);
@@ -175,8 +236,12 @@ impl Task for Guard {
             vessel.verdict.publish((order, Outcome::Failed(failure)));
         }
         if let Some(contacts) = vessel.contacts.get() {
-            let sea_room = |course| self.fences.sea_room(course, &scene);
-            value = span.in_scope(|| self.traffic.steer(value, &contacts, &sea_room, &scene, &mut avoidance));
+            value = span.in_scope(|| self.meet_traffic(value, &contacts, &scene, &mut avoidance));
+        }
+        if let Some(tilted) =
+            self.brake.tilted(&self.guarding, [tuning.guard.max_pitch, tuning.guard.max_roll], &scene)
+        {
+            (value, avoidance.intervention) = (Setpoint::Neutral, Some(tilted));
         }
         vessel.allowed.publish(Stamped { value: limits::apply(value, &scene), ..wanted });
         self.report(avoidance);

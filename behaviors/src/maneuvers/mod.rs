@@ -1,5 +1,6 @@
 //! One file for each maneuver, and the list that makes each an actor.
 
+mod custom;
 mod drift;
 mod effort;
 pub(crate) mod figure8;
@@ -17,7 +18,7 @@ use tideward_core::maneuver::Goal;
 use crate::behavior::{Kind, kind};
 use crate::guidance::pattern::Circuit;
 
-pub(crate) static ALL: &[&dyn Kind] = &[
+static BUILT_IN: &[&dyn Kind] = &[
     &kind::<vector::Vectoring>(),
     &kind::<waypoints::Route>(),
     &kind::<Circuit<racetrack::Racetrack>>(),
@@ -31,7 +32,11 @@ pub(crate) static ALL: &[&dyn Kind] = &[
     &kind::<float::Floating>(),
 ];
 
+pub(crate) fn all() -> impl Iterator<Item = &'static dyn Kind> {
+    BUILT_IN.iter().copied().chain(tideward_core::custom::registered().iter().map(|added| added as &dyn Kind))
+}
+
 /// The behavior that sails `goal`.
 pub(crate) fn of(goal: &Goal) -> &'static dyn Kind {
-    *ALL.iter().find(|kind| kind.sails(goal)).expect("every goal has its behavior in the list")
+    all().find(|kind| kind.sails(goal)).unwrap_or(&custom::UNKNOWN)
 }

@@ -10,6 +10,8 @@ use tideward_navigation::Source;
 use uuid::Uuid;
 
 const VERSION: u32 = 1;
+/// In bytes, as UMAA has it.
+const LONGEST_NAME: usize = 1023;
 const MOST_INPUTS: usize = 64;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -43,11 +45,13 @@ pub(crate) struct Vehicle {
     pub(crate) id: Option<Uuid>,
     pub(crate) parent_id: Uuid,
     pub(crate) hull: String,
+    pub(crate) name: Option<String>,
+    pub(crate) make: Option<String>,
 }
 
 impl Default for Vehicle {
     fn default() -> Self {
-        Self { id: None, parent_id: Uuid::nil(), hull: "otter".into() }
+        Self { id: None, parent_id: Uuid::nil(), hull: "otter".into(), name: None, make: None }
     }
 }
 
@@ -77,6 +81,11 @@ impl Settings {
         self.console.check()?;
         self.telemetry.check()?;
         self.recorder.check()?;
+        for (key, words) in [("vehicle.name", &self.vehicle.name), ("vehicle.make", &self.vehicle.make)] {
+            if words.as_ref().is_some_and(|words| words.len() > LONGEST_NAME) {
+                return Err(BadValue::new(key, format!("the limit is {LONGEST_NAME} bytes")));
+            }
+        }
         if self.inputs.nmea.len() > MOST_INPUTS {
             return Err(BadValue::new("inputs.nmea", format!("the limit is {MOST_INPUTS} sources")));
         }

@@ -10,6 +10,16 @@ pub struct Avoidance {
     pub signal: Option<Signal>,
     /// Which fence, if the vehicle is where one forbids it to be.
     pub trespass: Option<String>,
+    pub intervention: Option<Intervention>,
+}
+
+/// How the guard has overruled the order, for traffic or for the hull's own sake.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, serde::Deserialize)]
+pub enum Intervention {
+    Deviating,
+    StoppedForContact,
+    StoppedForPitch,
+    StoppedForRoll,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]

@@ -322,6 +322,11 @@ impl Goal {
         }
     }
 
+    /// Whether a person is steering, moment by moment.
+    pub fn is_teleoperation(&self) -> bool {
+        matches!(self, Self::Effort(_) | Self::Velocity(_))
+    }
+
     /// The positions that it names, in order.
     pub fn positions(&self) -> Vec<Position> {
         match self {

@@ -5,6 +5,7 @@ use crate::Clock;
 use crate::avoidance::{Avoidance, Limits};
 use crate::contact::{Contact, ContactReport};
 use crate::control::{Control, Interlocks};
+use crate::guarding::Guarding;
 use crate::health::Health;
 use crate::hull::Hull;
 use crate::journal::Journal;
@@ -33,6 +34,7 @@ pub struct Vessel {
     pub control: Control,
     pub interlocks: Interlocks,
     pub restrictions: Restrictions,
+    pub guarding: Latest<Guarding>,
     /// What the guard keeps to now, by config and the restrictions.
     pub limits: Latest<Limits>,
     pub journal: Arc<Journal>,
@@ -80,6 +82,7 @@ impl Vessel {
             control: Control::default(),
             interlocks: Interlocks::default(),
             restrictions: Restrictions::default(),
+            guarding: Latest::default(),
             limits: Latest::default(),
             outputs: Outputs::default(),
             measurements: Queue::new(Self::MEASUREMENT_QUEUE),

@@ -17,7 +17,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use tideward_bus::Exchange;
-use tideward_core::avoidance::Limits;
+use tideward_core::maneuver::Maneuver;
+use tideward_core::order::Failure;
 use tideward_core::{Angle, Vessel};
 use uuid::Uuid;
 
@@ -26,6 +27,7 @@ pub use consumer::{Consumer, Heard};
 pub use header::Identity;
 pub use local_frame::Settings as LocalSettings;
 pub use reports::peer_navigation::actor as navigation_actor;
+pub use runtime::{Controllers, Nameplate};
 pub use service::{Assembled, Service};
 
 /// `[services]`, by the name that the ICD gives each. One entry covers both releases.
@@ -41,12 +43,17 @@ pub struct ServiceSettings {
     rate: Option<f64>,
 }
 
+/// Says whether the vehicle could sail a maneuver, without sailing it.
+pub type Vet = Box<dyn Fn(&Maneuver) -> Result<(), Failure> + Send + Sync>;
+
 /// What all the services of one vehicle work with.
 pub struct Context {
     pub vessel: Arc<Vessel>,
     pub exchange: Arc<Exchange>,
     pub identity: Identity,
-    pub limits: Limits,
+    pub nameplate: Nameplate,
+    pub controllers: Controllers,
+    pub vet: Vet,
     pub devices: Arc<tideward_devices::Devices>,
     /// The compass's card: pairs of a compass heading and its deviation.
     pub deviation: Vec<[Angle; 2]>,

@@ -25,7 +25,8 @@ use tideward_core::maneuver::{Goal, SpeedMode};
 use tideward_core::order::{Cause, Failure};
 use tideward_core::setpoint::{Aim, Motion, Setpoint, Thrust, Vertical};
 use tideward_core::{Angle, Moment, Vec2};
-use waters::{Waters, made_good};
+use waters::Waters;
+pub(super) use waters::made_good;
 
 use super::{Scene, Settings};
 use crate::autopilot::triangle;

@@ -33,7 +33,7 @@ pub(super) fn least_berth(hull: &Hull) -> f64 {
 }
 
 /// The velocity over the ground, from true north, that `motion` settles at.
-pub(super) fn made_good(motion: &Motion, nav: &NavState, hull: &Hull) -> Vec2 {
+pub(in crate::guard) fn made_good(motion: &Motion, nav: &NavState, hull: &Hull) -> Vec2 {
     let helming = triangle::solve(&Motion { turn_rate: 0.0, ..*motion }, nav, hull);
     Vec2::toward(helming.heading.unwrap_or(nav.heading), helming.way) + nav.drift
 }

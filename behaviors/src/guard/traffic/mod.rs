@@ -159,7 +159,7 @@ impl Traffic {
         self.stepped = now;
         let Some(clearance) = clearance else { return wanted };
 
-        let intent = Intent::new(&wanted, !matches!(self.stage, Stage::Free), &mut self.seen, scene);
+        let intent = Intent::new(&wanted, self.has_the_helm(), &mut self.seen, scene);
         let ships = ship::survey(contacts, clearance, intent.pace, intent.velocity, scene);
         let intent = intent.foresee(&wanted, &ships, sea_room, &mut self.seen, scene);
         let engagement = |ship: &Ship| self.engagements.iter().find(|known| known.id == ship.id).copied();
@@ -172,6 +172,10 @@ impl Traffic {
         }
         self.report(&picture, avoidance);
         self.orders(wanted, &picture)
+    }
+
+    pub(super) fn has_the_helm(&self) -> bool {
+        !matches!(self.stage, Stage::Free)
     }
 
     /// Ends an alteration that has done its work, and gives the helm back when that is safe.

@@ -3,9 +3,10 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
+use serde::Deserialize;
 use tideward_core::{Angle, Position, text};
 use toml::Spanned;
-use toml::de::{DeTable, DeValue};
+use toml::de::{DeTable, DeValue, ValueDeserializer};
 
 use crate::problem::{Place, Problem, excerpt};
 
@@ -46,6 +47,17 @@ impl<'a> Keys<'a> {
             Some(key) => Err(self.problem_at(key.span().start, unknown_word("key", key.get_ref(), known))),
             None => Ok(()),
         }
+    }
+
+    /// The keys that are not `ours`, for someone else to read.
+    pub(super) fn all_but(&self, ours: &[&str]) -> Result<toml::Table, Problem> {
+        let theirs = self.table.iter().filter(|(key, _)| !ours.contains(&key.get_ref().as_ref()));
+        let read = theirs.map(|(key, value)| {
+            let (key, value) =
+                (key.get_ref(), toml::Value::deserialize(ValueDeserializer::from(value.clone())));
+            Ok((key.to_string(), value.map_err(|error| self.problem(key, error.message()))?))
+        });
+        read.collect()
     }
 
     /// Reads a key that must be there.

@@ -1,9 +1,10 @@
 //! Each kind of step: its keys, and the maneuver that they make.
 
+use tideward_core::custom;
 use tideward_core::hull::Hull;
 use tideward_core::maneuver::{
-    BodyVelocity, Direction, Drift, Elevation, Exertion, Goal, Hover, Level, Loops, Maneuver, Pace, Passage,
-    Pattern, Polygon, Speed, Stationkeep, Steer, Trim, Turn, Until, Vector, Waypoint,
+    BodyVelocity, Custom, Direction, Drift, Elevation, Exertion, Goal, Hover, Level, Loops, Maneuver, Pace,
+    Passage, Pattern, Polygon, Speed, Stationkeep, Steer, Trim, Turn, Until, Vector, Waypoint,
 };
 use tideward_core::setpoint::Effort;
 use uuid::Uuid;
@@ -38,8 +39,17 @@ const KINDS: [Kind; 11] = [
 
 /// A step's `do`, and its maneuver.
 pub(super) fn read(keys: &Keys, hull: &Hull) -> Result<(&'static str, Maneuver), Problem> {
-    let names = KINDS.map(|kind| kind.name);
-    let kind = &KINDS[keys.need("do", |keys, key| keys.one_of(key, &names))?];
+    let added = custom::registered().iter().map(|behavior| behavior.name);
+    let names: Vec<_> = KINDS.iter().map(|kind| kind.name).chain(added).collect();
+    let chosen = keys.need("do", |keys, key| keys.one_of(key, &names))?;
+    let Some(kind) = KINDS.get(chosen) else {
+        let goal = Goal::Custom(Custom {
+            behavior: names[chosen].into(),
+            parameters: keys.all_but(&["do", "duration"])?,
+        });
+        let until = keys.zero_or_more("duration")?.map_or(Until::Canceled, Until::OnStationFor);
+        return Ok((names[chosen], Maneuver { goal, until }));
+    };
     // Before any other key is read, so that a slip is reported as one and not as a missing key.
     keys.allow_only(&[&["do", "duration"], &kind.keys.concat()[..]].concat())?;
     let goal = (kind.goal)(keys, hull)?;

@@ -273,7 +273,12 @@ impl Provider {
     }
 
     fn consumer_lost(&mut self, gone: Gone) {
-        for id in self.sessions.ids_where(|session| gone.covers(session.origin)) {
+        let left_to_policy = |session: &Session| {
+            gone != Gone::Everyone
+                && session.order.is_some()
+                && self.context.controllers.has_policy_for(session.source)
+        };
+        for id in self.sessions.ids_where(|session| gone.covers(session.origin) && !left_to_policy(session)) {
             let Some(mut session) = self.sessions.take(id) else { continue };
             let in_hand = self.context.vessel.in_hand.read(|order| order.id);
             let sailing =

@@ -11,10 +11,10 @@ use uuid::Uuid;
 use crate::command::View;
 use crate::header::time_of;
 
-type Read<T> = Result<T, Invalid>;
+pub(crate) type Read<T> = Result<T, Invalid>;
 
 /// Says which member a translation was of.
-trait Of {
+pub(crate) trait Of {
     fn of(self, member: &str) -> Self;
 }
 
@@ -28,7 +28,7 @@ fn until(end_time: &Option<impl Wire>) -> Until {
     end_time.as_ref().map_or(Until::Canceled, |end| Until::Time(time_of(end)))
 }
 
-fn no_air_speed<T>(variant: &str) -> Read<T> {
+pub(crate) fn no_air_speed<T>(variant: &str) -> Read<T> {
     Err(Invalid::new(
         "a speed through the air cannot be held by a boat; give it over the ground or through the water",
     )
@@ -36,7 +36,7 @@ fn no_air_speed<T>(variant: &str) -> Read<T> {
 }
 
 /// Both releases have the same literals, in the same order.
-fn speed_mode(mode: &impl Wire) -> Speed {
+pub(crate) fn speed_mode(mode: &impl Wire) -> Speed {
     use tideward_model::v6::VehicleSpeedModeEnumType as Mode;
     Speed::Mode(match Mode::from_value(&mode.to_value()).unwrap_or_default() {
         Mode::Slow | Mode::Mec => SpeedMode::Slow,

@@ -15,6 +15,10 @@ fn on_avoidance(vessel: &Vessel, assembly: &Assembly) {
     vessel.avoidance.subscribe(&assembly.bell);
 }
 
+fn on_limits(vessel: &Vessel, assembly: &Assembly) {
+    vessel.limits.subscribe(&assembly.bell);
+}
+
 fn avoidance(context: &Context) -> Avoidance {
     context.vessel.avoidance.get().unwrap_or_default()
 }
@@ -96,7 +100,11 @@ pub(crate) fn signal(assembly: &mut Assembly) {
 
 /// The nil contact has the clearance for all. A contact that is being avoided has its own, with its size in it.
 pub(crate) fn hazard_avoidance(assembly: &mut Assembly) {
-    assembly.stating(on_avoidance, |context| {
+    let on_either = |vessel: &Vessel, assembly: &Assembly| {
+        on_avoidance(vessel, assembly);
+        on_limits(vessel, assembly);
+    };
+    assembly.stating(on_either, |context| {
         let each = avoidance(context).influences.into_iter().map(|it| (it.contact, Some(it.standoff)));
         let report = |(contact_id, standoff): (Uuid, Option<f64>)| v6::HazardAvoidanceConfigReportType {
             hazard_avoidance_config: standoff.map(|minimum_standoff| v6::ContactHazardAvoidanceType {
@@ -106,7 +114,9 @@ pub(crate) fn hazard_avoidance(assembly: &mut Assembly) {
             contact_id,
             ..Default::default()
         };
-        each.chain([(Uuid::nil(), context.limits.clearance)]).map(report).collect()
+        each.chain([(Uuid::nil(), context.vessel.limits.get().and_then(|limits| limits.clearance))])
+            .map(report)
+            .collect()
     });
 }
 
@@ -127,25 +137,23 @@ pub(crate) fn driver_config(assembly: &mut Assembly) {
         },
         speed_set_point: SpeedBSLRequirement { speed, ..Default::default() },
     };
-    assembly.stating(
-        |_, _| {},
-        move |Context { vessel, limits, .. }| {
-            let (hull, cruise) = (&vessel.hull, vessel.hull.speed.cruise.min(limits.speed));
-            let at_pitch = |way: f64| hull.dive.as_ref().map(|dive| rate(way * dive.max_pitch.sin()));
-            vec![DriverConfigReportType {
-                max_allowable_speed: speed(limits.speed),
-                min_allowable_speed: speed(hull.speed.steerage),
-                recommended_speed: speed(cruise),
-                max_allowable_turn_rate: Some(hull.fastest_turn(limits.speed)),
-                recommended_turn_rate: Some(cruise / hull.turning_radius(cruise, 0.0)),
-                max_allowable_elevation: depth(0.0),
-                min_allowable_elevation: depth(limits.depth),
-                max_elevation_change_rate: at_pitch(limits.speed),
-                recommended_elevation_change_rate: at_pitch(cruise),
-                ..Default::default()
-            }]
-        },
-    );
+    assembly.stating(on_limits, move |Context { vessel, .. }| {
+        let Some(limits) = vessel.limits.get() else { return Vec::new() };
+        let (hull, cruise) = (&vessel.hull, vessel.hull.speed.cruise.min(limits.speed));
+        let at_pitch = |way: f64| hull.dive.as_ref().map(|dive| rate(way * dive.max_pitch.sin()));
+        vec![DriverConfigReportType {
+            max_allowable_speed: speed(limits.speed),
+            min_allowable_speed: speed(hull.speed.steerage),
+            recommended_speed: speed(cruise),
+            max_allowable_turn_rate: Some(hull.fastest_turn(limits.speed)),
+            recommended_turn_rate: Some(cruise / hull.turning_radius(cruise, 0.0)),
+            max_allowable_elevation: depth(0.0),
+            min_allowable_elevation: depth(limits.depth),
+            max_elevation_change_rate: at_pitch(limits.speed),
+            recommended_elevation_change_rate: at_pitch(cruise),
+            ..Default::default()
+        }]
+    });
 }
 
 /// What the hardware was last given, split into what was ordered to resist motion and the rest.

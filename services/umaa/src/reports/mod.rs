@@ -154,6 +154,17 @@ impl Assembly {
         self.reporter(|_, _| {}, part);
     }
 
+    /// A report of state that no topic announces, made anew at every step and once a second.
+    pub(crate) fn polling<T: Message>(&mut self, read: impl Fn(&Context) -> T + Send + 'static) {
+        let (mut board, context) = (self.board::<T>(), self.context.clone());
+        let part = move |now: Moment| {
+            board.show(vec![read(&context).to_value()], now);
+            // On the whole second, so that the process wakes once for all of them.
+            Some(Moment::from_seconds(now.seconds().floor() + 1.0))
+        };
+        self.reporter(|_, _| {}, part);
+    }
+
     /// Reports of state, made anew whenever a topic that `subscribe` names has changed.
     pub(crate) fn stating<T: Message>(
         &mut self,

@@ -6,6 +6,6 @@ pub(crate) mod direct;
 pub(crate) mod patterns;
 pub(crate) mod stationkeep;
 pub(crate) mod stations;
-mod terms;
+pub(crate) mod terms;
 pub(crate) mod vector;
 pub(crate) mod waypoints;

@@ -20,7 +20,7 @@ use crate::service::Assembly;
 const LOCAL_REACH: f64 = 2e7;
 
 /// The type of a service's positions, which says what frame the service is in.
-pub(super) trait Place {
+pub(crate) trait Place {
     fn prepare(_: &mut Assembly) {}
     fn position(&self, given: &Given) -> Read<Position>;
 
@@ -72,7 +72,7 @@ pub(super) fn angle(radians: f64) -> Read<Angle> {
     }
 }
 
-pub(super) fn amount(amount: f64) -> Read<f64> {
+pub(crate) fn amount(amount: f64) -> Read<f64> {
     if amount >= 0.0 { Ok(amount) } else { Err(Invalid::new(format!("{amount} is below 0"))) }
 }
 
