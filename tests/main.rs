@@ -10,6 +10,7 @@ mod console;
 mod deploy;
 mod devices;
 mod drivers;
+mod extending;
 mod failsafes;
 mod fences;
 mod harness;

@@ -124,7 +124,7 @@ impl Vehicle {
         // They stop in the reverse order: commands are failed first, and the bus stays to say so.
         let groups = vec![
             Group { name: "watch", actors: Vec::new() },
-            Group { name: "hardware", actors: sensing },
+            Group { name: "hardware", actors: Vec::new() },
             Group { name: "devices", actors: Vec::new() },
             Group { name: "control", actors: tideward_behaviors::control_actors(&vessel, &config.tuning) },
             Group { name: "behaviors", actors: tideward_behaviors::behavior_actors(&vessel, &config.tuning) },
@@ -144,6 +144,8 @@ impl Vehicle {
         for fit in [parts::driver::fit, parts::devices::fit, parts::ccl::fit, parts::stanag::fit] {
             fit(config, &mut vehicle)?;
         }
+        // After the driver, so that its first fix and its first contacts are taken up together.
+        sensing.into_iter().for_each(|actor| vehicle.add("hardware", actor));
         vehicle.check_faults(config)?;
         Ok(vehicle)
     }

@@ -17,6 +17,15 @@ const STOPPING_LAGS: f64 = 3.0;
 const LONGEST_FORESIGHT: f64 = 120.0;
 /// Metres a second under which a contact lies still.
 const STILL: f64 = 0.25;
+const BACK_ON_HEADING: Angle = Angle::from_degrees(2.0);
+
+/// What the vehicle was doing when a deviation began.
+#[derive(Clone, Copy)]
+struct Path {
+    start: Position,
+    heading: Angle,
+    course: Angle,
+}
 
 /// It lasts for one order.
 #[derive(Default)]
@@ -25,8 +34,7 @@ pub(super) struct Brake {
     waiting: Option<Angle>,
     /// A tilt holds until the next order, so that a hull that rights itself is not driven over again.
     tilted: Option<Intervention>,
-    /// Where a deviation began, and the course then.
-    path: Option<(Position, Angle)>,
+    path: Option<Path>,
     tolerance_spent: bool,
 }
 
@@ -56,17 +64,38 @@ impl Brake {
         self.tilted
     }
 
+    /// An effort straight ahead has no heading of its own to come back to, so it is given that of its path.
+    pub(super) fn on_its_path(&self, wanted: Setpoint, scene: &Scene) -> Setpoint {
+        match wanted {
+            Setpoint::Effort(effort) if effort.surge > 0.0 && effort.yaw == 0.0 => {
+                let heading = self.path.map_or(scene.nav.heading, |path| path.heading);
+                let vertical = Vertical::Rate(0.0);
+                Setpoint::Motion(Motion::new(Aim::Heading(heading), Thrust::Throttle(effort.surge), vertical))
+            }
+            _ => wanted,
+        }
+    }
+
+    /// Whether the vehicle has been turned off its path, and is not yet back on its heading.
+    pub(super) fn is_off_path(&self) -> bool {
+        self.path.is_some()
+    }
+
     /// Measures a deviation against the path that it left.
     pub(super) fn follow_deviation(&mut self, deviating: bool, guarding: &Guarding, scene: &Scene) {
         let nav = scene.nav;
-        self.path = deviating.then(|| self.path.unwrap_or((nav.position, nav.course())));
-        if let Some(((start, course), tolerance)) = self.path.zip(guarding.path_tolerance) {
-            let aside = Vec2::unit(course).starboard();
-            let off = start.offset_to(nav.position).dot(aside);
-            // It must be at rest by the edge, and not merely begin to stop there.
-            let coasting = nav.velocity.dot(aside) * scene.hull.speed_lag();
-            self.tolerance_spent |= (off + coasting).abs() > tolerance;
+        self.path.take_if(|path| !deviating && nav.heading.turn_to(path.heading).abs() < BACK_ON_HEADING);
+        if !deviating {
+            return;
         }
+        let path =
+            self.path.get_or_insert(Path { start: nav.position, heading: nav.heading, course: nav.course() });
+        let aside = Vec2::unit(path.course).starboard();
+        let off = path.start.offset_to(nav.position).dot(aside);
+        // It must have stopped leaving by the edge, and not merely begin to there.
+        let coasting = nav.velocity.dot(aside) * STOPPING_LAGS * scene.hull.speed_lag();
+        self.tolerance_spent |=
+            guarding.path_tolerance.is_some_and(|tolerance| (off + coasting).abs() > tolerance);
     }
 
     /// The setpoint that waits, if `wanted` would run the vehicle at a contact.

@@ -181,21 +181,21 @@ impl Guard {
         scene: &Scene,
         avoidance: &mut Avoidance,
     ) -> Setpoint {
-        match self.brake.response(&self.guarding, scene) {
+        let on_path = self.brake.on_its_path(wanted, scene);
+        let overruled = match self.brake.response(&self.guarding, scene) {
             Response::Deviate => {
                 let sea_room = |course| self.fences.sea_room(course, scene);
-                let steered = self.traffic.steer(wanted, contacts, &sea_room, scene, avoidance);
+                let steered = self.traffic.steer(on_path, contacts, &sea_room, scene, avoidance);
                 self.brake.follow_deviation(self.traffic.has_the_helm(), &self.guarding, scene);
-                avoidance.intervention = self.traffic.has_the_helm().then_some(Intervention::Deviating);
-                steered
+                self.traffic.has_the_helm().then_some((steered, Intervention::Deviating))
             }
             Response::Stop => {
-                let waiting = self.brake.wait(&wanted, contacts, scene);
-                avoidance.intervention = waiting.map(|_| Intervention::StoppedForContact);
-                waiting.unwrap_or(wanted)
+                self.brake.wait(&on_path, contacts, scene).map(|it| (it, Intervention::StoppedForContact))
             }
-            Response::Ignore => wanted,
-        }
+            Response::Ignore => return wanted,
+        };
+        avoidance.intervention = overruled.map(|(_, intervention)| intervention);
+        overruled.map_or(if self.brake.is_off_path() { on_path } else { wanted }, |(steered, _)| steered)
     }
 
     fn report(&self, avoidance: Avoidance) {
