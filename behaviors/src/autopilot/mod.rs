@@ -2,7 +2,6 @@
 
 mod gains;
 mod loops;
-pub(crate) mod triangle;
 
 use std::sync::Arc;
 
@@ -12,6 +11,7 @@ use loops::Loops;
 use tideward_core::actor::{Doorbell, Spec, Task};
 use tideward_core::setpoint::{Effort, Setpoint, Stamped};
 use tideward_core::topic::Seen;
+pub(crate) use tideward_core::triangle;
 use tideward_core::{Moment, Vessel};
 
 use crate::Tuning;

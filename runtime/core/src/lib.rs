@@ -24,6 +24,7 @@ pub mod setpoint;
 pub mod supervisor;
 pub mod text;
 pub mod topic;
+pub mod triangle;
 mod vessel;
 
 pub use angle::Angle;

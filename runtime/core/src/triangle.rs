@@ -1,9 +1,9 @@
 //! The triangle of velocities: the heading and the way through the water that make a motion good.
 
-use tideward_core::hull::Hull;
-use tideward_core::nav::NavState;
-use tideward_core::setpoint::{Aim, Motion, Thrust};
-use tideward_core::{Angle, Vec2};
+use crate::hull::Hull;
+use crate::nav::NavState;
+use crate::setpoint::{Aim, Motion, Thrust};
+use crate::{Angle, Vec2};
 
 /// With less way than this, the heading that would cancel the current is mostly noise.
 const LEAST_WAY: f64 = 0.05;
@@ -11,14 +11,14 @@ const LEAST_WAY: f64 = 0.05;
 const LEAST_SHARE_AHEAD: f64 = 0.25;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Helming {
-    pub(crate) heading: Option<Angle>,
+pub struct Helming {
+    pub heading: Option<Angle>,
     /// How fast that heading is turning.
-    pub(crate) turn_rate: f64,
-    pub(crate) way: f64,
+    pub turn_rate: f64,
+    pub way: f64,
 }
 
-pub(crate) fn solve(motion: &Motion, nav: &NavState, hull: &Hull) -> Helming {
+pub fn solve(motion: &Motion, nav: &NavState, hull: &Hull) -> Helming {
     let (ground_speed, way) = match motion.thrust {
         Thrust::Ground(speed) => (Some(speed), speed),
         Thrust::Water(way) => (None, way),
