@@ -93,6 +93,42 @@ pub struct Contact {
     pub particulars: Arc<Particulars>,
 }
 
+impl Kind {
+    pub fn of_ais_type(ship_type: u32) -> Self {
+        match ship_type {
+            30 => Self::Fishing,
+            31 | 32 => Self::TugWithTow,
+            35 => Self::Military,
+            36 => Self::Sailing,
+            37 => Self::Pleasure,
+            52 => Self::Tug,
+            60..=69 => Self::Passenger,
+            // Tankers too.
+            70..=89 => Self::Cargo,
+            _ => Self::OtherVessel,
+        }
+    }
+}
+
+impl Activity {
+    pub fn of_ais_status(status: u32) -> Option<Self> {
+        Some(match status {
+            0 => Self::UnderPower,
+            1 | 5 | 6 => Self::Anchored,
+            2 => Self::NotUnderCommand,
+            3 => Self::RestrictedInManeuver,
+            4 => Self::ConstrainedByDraught,
+            7 => Self::Fishing,
+            8 => Self::Sailing,
+            11 => Self::Towing,
+            12 => Self::Pushing,
+            // A distress beacon.
+            14 => Self::NotAVessel,
+            _ => return None,
+        })
+    }
+}
+
 impl ContactReport {
     /// A report that says nothing yet.
     pub fn new(id: Uuid, source: Source, at: Moment) -> Self {

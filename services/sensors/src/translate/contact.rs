@@ -19,7 +19,7 @@ pub(crate) fn of_station(station: &Station, at: Moment) -> Option<ContactReport>
     let (kind, activity) = match station.message_type {
         BASE_STATION => return None,
         AID_TO_NAVIGATION => (Some(kind_of_aid(station)), Some(Activity::NotAVessel)),
-        _ => (station.ship_type.map(kind_of_ship), station.status.and_then(activity)),
+        _ => (station.ship_type.map(Kind::of_ais_type), station.status.and_then(Activity::of_ais_status)),
     };
     let span = |one: Option<u32>, other: Option<u32>| Some(f64::from(one? + other?));
     Some(ContactReport {
@@ -77,21 +77,6 @@ fn place(target: &Target, own: &NavState, at: Moment) -> Option<Position> {
     Some(own.position.moved(own.velocity * age + Vec2::toward(bearing, target.range?)))
 }
 
-fn kind_of_ship(ship_type: u32) -> Kind {
-    match ship_type {
-        30 => Kind::Fishing,
-        31 | 32 => Kind::TugWithTow,
-        35 => Kind::Military,
-        36 => Kind::Sailing,
-        37 => Kind::Pleasure,
-        52 => Kind::Tug,
-        60..=69 => Kind::Passenger,
-        // Tankers too.
-        70..=89 => Kind::Cargo,
-        _ => Kind::OtherVessel,
-    }
-}
-
 fn kind_of_aid(station: &Station) -> Kind {
     match station.aid_type {
         _ if station.virtual_aid == Some(true) => Kind::OtherMark,
@@ -100,21 +85,4 @@ fn kind_of_aid(station: &Station) -> Kind {
         Some(20..=31) => Kind::Buoy,
         _ => Kind::OtherMark,
     }
-}
-
-fn activity(status: u32) -> Option<Activity> {
-    Some(match status {
-        0 => Activity::UnderPower,
-        1 | 5 | 6 => Activity::Anchored,
-        2 => Activity::NotUnderCommand,
-        3 => Activity::RestrictedInManeuver,
-        4 => Activity::ConstrainedByDraught,
-        7 => Activity::Fishing,
-        8 => Activity::Sailing,
-        11 => Activity::Towing,
-        12 => Activity::Pushing,
-        // A distress beacon.
-        14 => Activity::NotAVessel,
-        _ => return None,
-    })
 }
