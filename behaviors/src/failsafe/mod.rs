@@ -115,9 +115,7 @@ impl Failsafes {
                 signs::fence(nav, chart, &mut memory.been_clear)
             }
             (Trigger::LowEnergy, Some(nav), _) => signs::energy(nav, self.tuning.failsafe.energy_reserve),
-            (Trigger::LostThrust, Some(nav), _) => {
-                memory.thrust.sign(vessel.applied.get().unwrap_or_default(), nav, &vessel.hull)
-            }
+            (Trigger::LostThrust, Some(nav), _) => memory.thrust.watch(vessel, nav),
         }
     }
 

@@ -167,17 +167,19 @@ pub(crate) fn exertion(vessel: &Vessel) -> Exertion {
     }
 }
 
+/// There is no report while the efforts are not known.
 pub(crate) fn primitive_status(assembly: &mut Assembly) {
-    assembly.ticking(|context| {
+    assembly.ticking_if(|context| {
+        context.vessel.applied.get()?;
         let Exertion { propulsive, resistive } = exertion(&context.vessel);
         let (propulsive_linear_effort, propulsive_rotational_effort) = percentages(propulsive);
         let (resistive_linear_effort, resistive_rotational_effort) = percentages(resistive);
-        v3::PrimitiveDriverReportType {
+        Some(v3::PrimitiveDriverReportType {
             propulsive_linear_effort,
             propulsive_rotational_effort,
             resistive_linear_effort,
             resistive_rotational_effort,
             ..Default::default()
-        }
+        })
     });
 }

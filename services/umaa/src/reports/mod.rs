@@ -143,11 +143,16 @@ impl Assembly {
 
     /// A report that needs no navigation, at the service's rate.
     pub(crate) fn ticking<T: Message>(&mut self, read: impl Fn(&Context) -> T + Send + 'static) {
+        self.ticking_if(move |context| Some(read(context)));
+    }
+
+    /// The same, for one that there is not always.
+    pub(crate) fn ticking_if<T: Message>(&mut self, read: impl Fn(&Context) -> Option<T> + Send + 'static) {
         let (mut board, mut metronome, context) =
             (self.board::<T>(), Metronome::new(self.period), self.context.clone());
         let part = move |now| {
             if metronome.ticks(now) {
-                board.show(vec![read(&context).to_value()], now);
+                board.show(read(&context).iter().map(T::to_value).collect(), now);
             }
             Some(metronome.due)
         };
