@@ -39,6 +39,9 @@ struct Autopilot {
 
 impl Task for Autopilot {
     fn step(&mut self, _: Moment) -> Option<Moment> {
+        if self.vessel.steers_itself() {
+            return None;
+        }
         let Stamped { order, at, value } = self.vessel.allowed.fresh(&mut self.seen)?;
         // What the loops had learned holds only while they have been in control without a break.
         let engaged = self.engaged.take().filter(|(_, last)| at - *last <= NAV_LIFE);

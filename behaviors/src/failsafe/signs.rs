@@ -2,8 +2,8 @@
 
 use tideward_core::hull::Hull;
 use tideward_core::nav::NavState;
-use tideward_core::setpoint::Effort;
-use tideward_core::{Clock, Moment};
+use tideward_core::setpoint::{Effort, Motion, Setpoint};
+use tideward_core::{Clock, Moment, Vessel, triangle};
 
 use super::episode::Sign;
 use crate::behavior::NAV_LIFE;
@@ -70,6 +70,10 @@ pub(super) fn fence(nav: &NavState, chart: &Chart, been_clear: &mut bool) -> Sig
     }
 }
 
+fn thrust_patience(hull: &Hull) -> f64 {
+    10.0 + 3.0 * hull.speed_lag()
+}
+
 /// Runs the hull's own figures beside the vehicle, to know what way its throttle should be giving.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct ThrustModel {
@@ -78,7 +82,42 @@ pub(super) struct ThrustModel {
 }
 
 impl ThrustModel {
-    pub(super) fn sign(&mut self, applied: Effort, nav: &NavState, hull: &Hull) -> Sign {
+    pub(super) fn watch(&mut self, vessel: &Vessel, nav: &NavState) -> Sign {
+        if !vessel.steers_itself() {
+            return self.sign(vessel.applied.get().unwrap_or_default(), nav, &vessel.hull);
+        }
+        let ordered = vessel.in_hand.read(|_| ()).is_some();
+        let allowed = vessel.allowed.get().filter(|allowed| ordered && nav.at - allowed.at < NAV_LIFE);
+        let motion =
+            allowed.and_then(|it| if let Setpoint::Motion(motion) = it.value { Some(motion) } else { None });
+        self.sign_of_motion(motion, nav, &vessel.hull)
+    }
+
+    fn approach(&mut self, settled: f64, nav: &NavState, hull: &Hull) {
+        let elapsed = (nav.at - std::mem::replace(&mut self.at, nav.at)).max(0.0);
+        self.way += (settled - self.way) * (1.0 - (-elapsed / hull.speed_lag()).exp());
+    }
+
+    /// Hardware that steers itself does not say what its throttle is, so it is held to the way that was asked of it.
+    fn sign_of_motion(&mut self, motion: Option<Motion>, nav: &NavState, hull: &Hull) -> Sign {
+        let asked = motion.map_or(0.0, |motion| triangle::solve(&motion, nav, hull).way);
+        self.approach(asked, nav, hull);
+        let turning = nav.turn_rate.abs() > hull.steering.rate_limit.radians() / 2.0;
+        let way = nav.water_speed.unwrap_or_else(|| nav.way());
+        match way / self.way {
+            _ if self.way.abs() < LEAST_WAY || asked * self.way <= 0.0 => Sign::Unclear,
+            GOOD_WAY.. => Sign::Sound,
+            ..NO_WAY if !turning => {
+                let (asked, way) = (asked.abs(), way.abs());
+                let reason =
+                    format!("thrust is lost: {asked:.1} m/s is ordered, and the vehicle makes {way:.1}");
+                Sign::Faulty(reason, thrust_patience(hull))
+            }
+            _ => Sign::Unclear,
+        }
+    }
+
+    fn sign(&mut self, applied: Effort, nav: &NavState, hull: &Hull) -> Sign {
         let split = if hull.can_pivot() { applied.yaw } else { 0.0 };
         let shafts = [applied.surge + split, applied.surge - split].map(|shaft| shaft.clamp(-1.0, 1.0));
         let wind =
@@ -87,8 +126,7 @@ impl ThrustModel {
         let thrust = shafts.iter().map(|shaft| hull.thrust(*shaft, 0.0) / 2.0).sum::<f64>();
         let net = (thrust + wind).clamp(thrust.min(0.0), thrust.max(0.0));
         let settled = hull.way_at(hull.throttle_for(net, 0.0));
-        let elapsed = (nav.at - std::mem::replace(&mut self.at, nav.at)).max(0.0);
-        self.way += (settled - self.way) * (1.0 - (-elapsed / hull.speed_lag()).exp());
+        self.approach(settled, nav, hull);
 
         let way = nav.water_speed.unwrap_or_else(|| nav.way());
         // With the current unknown, a hull that hovers in it looks as if it had no way.
@@ -106,7 +144,7 @@ impl ThrustModel {
                     self.way.abs(),
                     way.abs()
                 );
-                Sign::Faulty(reason, 10.0 + 3.0 * hull.speed_lag())
+                Sign::Faulty(reason, thrust_patience(hull))
             }
             _ => Sign::Unclear,
         }

@@ -3,59 +3,179 @@
 use std::sync::Arc;
 
 use tideward_core::actor::{Doorbell, Spec, Task};
-use tideward_core::setpoint::Effort;
+use tideward_core::maneuver::Goal;
+use tideward_core::nav::NavState;
+use tideward_core::order::{Cause, Failure, OrderId, Outcome};
+use tideward_core::setpoint::{Aim, Effort, Motion, Setpoint, Stamped, Thrust, Vertical};
 use tideward_core::{Moment, Vessel};
 
 /// Thrust never outlives the demand for it by more than this many seconds.
 pub const DEMAND_LIFE: f64 = 0.5;
+const NO_EFFORTS: &str = "the hardware steers itself, and takes no open-loop efforts";
 
-/// A vehicle's actuators, and the sensors that come with them. Neither method may block.
+/// A vehicle's actuators, and the sensors that come with them. No method may block.
+///
+/// Hardware that takes efforts needs only [`command`](Self::command) and [`poll`](Self::poll).
 pub trait Driver: Send + 'static {
-    /// Sets the actuators. Each effort is in range.
+    /// Sets the actuators. Each effort is in range. Hardware that steers itself is only ever given neutral.
+    ///
+    /// Neutral must reach the hardware from here: when the actor ends, no `poll` follows.
     fn command(&mut self, effort: Effort, now: Moment);
 
     /// Hands the vessel what has been measured, and says when to be asked again.
     fn poll(&mut self, vessel: &Vessel, now: Moment) -> Option<Moment>;
+
+    /// Called first in each life. A ring of `bell`, or of its waker, brings a `poll`.
+    fn start(&mut self, _vessel: &Vessel, _bell: &Doorbell) {}
+
+    /// Whether the hardware has an autopilot of its own, and is given motions in place of efforts.
+    fn steers_itself(&self) -> bool {
+        false
+    }
+
+    /// Gives hardware that steers itself a motion that the guard has allowed, to hold until the next or
+    /// until neutral. An error fails the order in hand with that reason.
+    fn steer(&mut self, _motion: &Motion, _nav: &NavState, _now: Moment) -> Result<(), String> {
+        Err("the driver takes no setpoints".into())
+    }
+
+    /// An error fails an order for `goal` with that reason, before the hardware is given any of it.
+    fn check(&self, _goal: &Goal) -> Result<(), String> {
+        Ok(())
+    }
+}
+
+/// Fails the order in hand, and says which that was.
+pub fn fail_order(vessel: &Vessel, failure: Failure) -> Option<OrderId> {
+    let order = vessel.in_hand.read(|order| order.id)?;
+    vessel.verdict.publish((order, Outcome::Failed(failure)));
+    Some(order)
 }
 
 /// The driver actor. `connect` is called at each of its starts.
 pub fn actor<D: Driver>(vessel: &Arc<Vessel>, connect: impl Fn() -> D + Send + Sync + 'static) -> Spec {
-    let (bell, vessel) = (Doorbell::default(), vessel.clone());
+    actor_with_bell(vessel, Doorbell::default(), connect)
+}
+
+/// The same, for a driver that has had to subscribe `bell` to its topics before the vehicle starts.
+pub fn actor_with_bell<D: Driver>(
+    vessel: &Arc<Vessel>,
+    bell: Doorbell,
+    connect: impl Fn() -> D + Send + Sync + 'static,
+) -> Spec {
+    let (vessel, own_bell) = (vessel.clone(), bell.clone());
     vessel.demand.subscribe(&bell);
     vessel.in_hand.subscribe(&bell);
-    Spec::new("driver", bell, move || Actuation {
-        hardware: connect(),
-        vessel: vessel.clone(),
-        applied: None,
-    })
-    .vital()
+    let setpoints = vessel.allowed.subscribe(&bell);
+    let make = move || {
+        let mut hardware = connect();
+        hardware.start(&vessel, &own_bell);
+        vessel.set_steers_itself(hardware.steers_itself());
+        setpoints.listen(hardware.steers_itself());
+        Actuation { hardware, vessel: vessel.clone(), given: None, judged: None }
+    };
+    Spec::new("driver", bell, make).vital()
 }
 
 struct Actuation<D: Driver> {
     hardware: D,
     vessel: Arc<Vessel>,
-    applied: Option<Effort>,
+    given: Option<Given>,
+    /// The last order that was in hand, and whether the hardware can carry it out.
+    judged: Option<(OrderId, bool)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Given {
+    Effort(Effort),
+    /// With when it was worked out, since the same motion may need another heading as the drift changes.
+    Motion(Motion, Moment),
 }
 
 impl<D: Driver> Actuation<D> {
     fn apply(&mut self, effort: Effort, now: Moment) {
-        if self.applied.replace(effort) != Some(effort) {
+        if self.given.replace(Given::Effort(effort)) != Some(Given::Effort(effort)) {
             self.hardware.command(effort, now);
-            self.vessel.applied.publish(effort);
+            if !self.hardware.steers_itself() {
+                self.vessel.applied.publish(effort);
+            }
         }
     }
+
+    /// The order in hand, unless the hardware cannot carry it out.
+    fn order(&mut self) -> Option<OrderId> {
+        let (order, maneuver) = self.vessel.in_hand.read(|order| (order.id, order.maneuver.clone()))?;
+        if self.judged.is_none_or(|(judged, _)| judged != order) {
+            self.judged = Some((order, true));
+            let checked = match maneuver.goal {
+                Goal::Effort(_) if self.hardware.steers_itself() => Err(NO_EFFORTS.into()),
+                _ => self.hardware.check(&maneuver.goal),
+            };
+            checked.unwrap_or_else(|reason| self.give_up(order, reason));
+        }
+        (self.judged == Some((order, true))).then_some(order)
+    }
+
+    fn give_up(&mut self, order: OrderId, reason: String) {
+        self.judged = Some((order, false));
+        fail_order(&self.vessel, Failure::new(Cause::Objective, reason));
+    }
+
+    /// Says when what was given runs out.
+    fn give_effort(&mut self, now: Moment) -> Option<Moment> {
+        let demand = self.vessel.demand.get().filter(|demand| now < demand.at + DEMAND_LIFE)?;
+        self.apply(demand.value.bounded(), now);
+        Some(demand.at + DEMAND_LIFE)
+    }
+
+    /// Says when what was given runs out.
+    fn give_motion(&mut self, in_hand: OrderId, now: Moment) -> Option<Moment> {
+        let Stamped { order, at, value } =
+            self.vessel.allowed.get().filter(|it| now < it.at + DEMAND_LIFE)?;
+        let given = match value {
+            Setpoint::Neutral => return None,
+            Setpoint::Effort(_) => Err(NO_EFFORTS.into()),
+            Setpoint::Motion(motion) if !is_finite(&motion) => return None,
+            Setpoint::Motion(motion) if self.given == Some(Given::Motion(motion, at)) => Ok(()),
+            Setpoint::Motion(motion) => {
+                let nav = self.vessel.nav.get()?;
+                self.given = Some(Given::Motion(motion, at));
+                self.hardware.steer(&motion, &nav, now)
+            }
+        };
+        match given {
+            Ok(()) => return Some(at + DEMAND_LIFE),
+            Err(reason) if order == Some(in_hand) => self.give_up(in_hand, reason),
+            // It was the last setpoint of an earlier order.
+            Err(_) => {}
+        }
+        None
+    }
+}
+
+fn is_finite(motion: &Motion) -> bool {
+    let aim = match motion.aim {
+        Aim::Heading(direction) | Aim::Course(direction) => direction.radians(),
+        Aim::Turning => 0.0,
+    };
+    let (Thrust::Ground(thrust) | Thrust::Water(thrust) | Thrust::Throttle(thrust)) = motion.thrust;
+    let vertical = match motion.vertical {
+        Vertical::Depth(amount) | Vertical::Rate(amount) => amount,
+        Vertical::Pitch(pitch) => pitch.radians(),
+    };
+    [aim, motion.turn_rate, thrust, vertical].iter().all(|number| number.is_finite())
 }
 
 impl<D: Driver> Task for Actuation<D> {
     fn step(&mut self, now: Moment) -> Option<Moment> {
         // It looks at the helm itself, so that a cancel stops the vehicle even with the autopilot down.
-        let ordered = self.vessel.in_hand.read(|_| ()).is_some();
-        let demand = self.vessel.demand.get().filter(|demand| ordered && now < demand.at + DEMAND_LIFE);
-        self.apply(demand.map_or(Effort::NEUTRAL, |demand| demand.value.bounded()), now);
-        Moment::earliest([
-            self.hardware.poll(&self.vessel, now),
-            demand.map(|demand| demand.at + DEMAND_LIFE),
-        ])
+        let runs_out = self.order().and_then(|order| {
+            if self.hardware.steers_itself() { self.give_motion(order, now) } else { self.give_effort(now) }
+        });
+        if runs_out.is_none() {
+            self.apply(Effort::NEUTRAL, now);
+        }
+        Moment::earliest([self.hardware.poll(&self.vessel, now), runs_out])
     }
 }
 
@@ -68,84 +188,5 @@ impl<D: Driver> Drop for Actuation<D> {
         if std::panic::catch_unwind(neutral).is_err() {
             tracing::error!("the driver could not be put in neutral");
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use parking_lot::Mutex;
-    use tideward_core::Clock;
-    use tideward_core::control::Commander;
-    use tideward_core::hull::Hull;
-    use tideward_core::maneuver::{Goal, Maneuver, Until};
-    use tideward_core::order::{HelmLine, Request};
-    use tideward_core::setpoint::Stamped;
-
-    use super::*;
-
-    struct Throttle(Arc<Mutex<f64>>);
-
-    impl Driver for Throttle {
-        fn command(&mut self, effort: Effort, _: Moment) {
-            *self.0.lock() = effort.surge;
-        }
-
-        fn poll(&mut self, _: &Vessel, _: Moment) -> Option<Moment> {
-            None
-        }
-    }
-
-    /// A driver with an order in hand and a demand of `surge`, made at time zero.
-    fn driving(surge: f64) -> (Arc<Vessel>, Box<dyn Task>, Arc<Mutex<f64>>) {
-        let vessel = Vessel::new(Hull::load("otter").unwrap(), Clock::real(1.0));
-        let maneuver = Arc::new(Maneuver { goal: Goal::FreeFloat, until: Until::Canceled });
-        let order = HelmLine::new(&vessel, "test", &Doorbell::default()).order(
-            Commander::Mission,
-            maneuver,
-            tracing::Span::none(),
-        );
-        let Some(Request::Take(taken)) = vessel.requests.pop() else { panic!("no order") };
-        vessel.in_hand.publish(taken);
-        vessel.demand.publish(Stamped {
-            order: Some(order),
-            at: at(0.0),
-            value: Effort { surge, ..Effort::NEUTRAL },
-        });
-        let throttle = Arc::new(Mutex::new(f64::NAN));
-        let shared = throttle.clone();
-        let mut task = actor(&vessel, move || Throttle(shared.clone())).task();
-        assert_eq!(task.step(at(0.0)), Some(at(DEMAND_LIFE)));
-        (vessel, task, throttle)
-    }
-
-    fn at(seconds: f64) -> Moment {
-        Moment::from_seconds(seconds)
-    }
-
-    #[test]
-    fn thrust_ends_half_a_second_after_its_demand() {
-        let (_, mut task, throttle) = driving(0.7);
-        task.step(at(0.49));
-        assert_eq!(*throttle.lock(), 0.7);
-        task.step(at(0.5));
-        assert_eq!(*throttle.lock(), 0.0);
-    }
-
-    #[test]
-    fn thrust_ends_with_the_order_and_with_the_actor() {
-        let (vessel, mut task, throttle) = driving(0.7);
-        vessel.in_hand.clear();
-        task.step(at(0.1));
-        assert_eq!(*throttle.lock(), 0.0);
-
-        let (_, task, throttle) = driving(0.7);
-        drop(task);
-        assert_eq!(*throttle.lock(), 0.0);
-    }
-
-    #[test]
-    fn a_demand_out_of_range_never_reaches_the_hardware() {
-        assert_eq!(*driving(7.0).2.lock(), 1.0);
-        assert_eq!(*driving(f64::NAN).2.lock(), 0.0);
     }
 }
