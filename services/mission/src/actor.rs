@@ -29,7 +29,7 @@ impl Status {
     }
 }
 
-/// The actor named `mission`. It sets out at the first navigation state, and reports in `status`.
+/// The actor named `mission`. It sets out once there is navigation and no interlock, and reports in `status`.
 pub fn actor(vessel: &Arc<Vessel>, mission: &Mission, status: &Arc<Latest<Status>>) -> Spec {
     let bell = Doorbell::default();
     let sequencer = Sequencer {
@@ -55,7 +55,9 @@ struct Sequencer {
 
 impl Task for Sequencer {
     fn step(&mut self, _: Moment) -> Option<Moment> {
-        if self.status() == Status::WAITING && self.vessel.nav.read(|_| ()).is_some() {
+        let free_to_sail =
+            || self.vessel.nav.read(|_| ()).is_some() && self.vessel.interlocks.first().is_none();
+        if self.status() == Status::WAITING && free_to_sail() {
             self.nav.listen(false);
             self.status.publish(self.begin(1));
         }
