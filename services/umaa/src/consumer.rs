@@ -1,4 +1,4 @@
-//! The other side of the lifecycle: issues one command of any service, and follows it.
+//! The other side of the lifecycle: issues a command of any service, and follows it.
 
 use std::sync::Arc;
 
@@ -10,7 +10,7 @@ use tideward_model::{Invalid, Topic, Value};
 use uuid::Uuid;
 
 use crate::command::large_list;
-use crate::header::{Identity, id_in, stamp};
+use crate::header::{Identity, id_in, sign, stamp};
 
 pub struct Consumer {
     command: (Writer, Value),
@@ -41,7 +41,7 @@ impl Consumer {
         exchange: &Arc<Exchange>,
         bell: &Doorbell,
     ) -> Result<Self, Invalid> {
-        let status = topic
+        topic
             .companion("CommandStatus")
             .ok_or_else(|| Invalid::new(format!("{} is not a command topic", topic.name)))?;
         let object = members.as_object_mut().ok_or_else(|| Invalid::new("a command is a JSON object"))?;
@@ -70,16 +70,44 @@ impl Consumer {
         let command = topic.kind.from_json(&members)?;
         let [session, destination] =
             ["sessionID", "destination"].map(|name| id_in(topic, &command, name).unwrap_or_default());
-        let answers = topic.companion("ExecutionStatusReport").into_iter().chain([status]);
-        Ok(Self {
+        let mut consumer = Self { elements, session, ..Self::idle(topic, destination, exchange, bell) };
+        consumer.command.1 = command;
+        Ok(consumer)
+    }
+
+    /// One with no command yet, which gives one after another with [`Self::begin`] and [`Self::write`].
+    pub(crate) fn idle(
+        topic: &'static Topic,
+        destination: Uuid,
+        exchange: &Arc<Exchange>,
+        bell: &Doorbell,
+    ) -> Self {
+        let answers =
+            ["ExecutionStatusReport", "CommandStatus"].into_iter().filter_map(|it| topic.companion(it));
+        Self {
             answers: answers.map(|topic| exchange.reader(topic, bell)).collect(),
-            command: (exchange.writer(topic), command),
-            elements,
-            session,
+            command: (exchange.writer(topic), Value::Absent),
+            elements: None,
+            session: Uuid::nil(),
             destination,
             provider: None,
             last_status: Value::Absent,
-        })
+        }
+    }
+
+    /// Takes a new session, and hears no more of the last.
+    pub(crate) fn begin(&mut self) {
+        (self.session, self.provider) = (Uuid::new_v4(), None);
+    }
+
+    /// Issues or updates the session's command. Its header is filled in here.
+    pub(crate) fn write(&mut self, mut command: Value, source: Identity, time: WallTime) {
+        let (writer, last) = &mut self.command;
+        let destination = Identity { id: self.destination, ..source };
+        sign(writer.topic(), &mut command, source, Some(self.session), time);
+        writer.topic().kind.set(&mut command, "destination", |kind| destination.value(kind));
+        writer.write_value(command.clone());
+        *last = command;
     }
 
     pub fn destination(&self) -> Uuid {

@@ -1,1 +1,0 @@
-//! The driver for a vehicle whose own controller speaks UMAA.
