@@ -47,7 +47,11 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
             json!({ "hull": config.hull.name, "actors": actors, "route": route, "steps": steps, "warnings": warnings }),
         )?);
     }
-    print(format_args!("vehicle  {}, simulated", printable(&config.hull.name)))?;
+    print(format_args!(
+        "vehicle  {}, {}",
+        printable(&config.hull.name),
+        printable(&config.settings.driver.to_string())
+    ))?;
     print(format_args!(
         "dds      domain {} on {}, writing {}",
         dds.domain,
