@@ -10,9 +10,9 @@ use tideward_core::{Angle, Vec2};
 
 use super::boat::{Boat, ROVER_GUIDED, STEP};
 use super::cable::Mock;
-use super::{alert, outcome};
+use super::{alert, outcome, patterns};
 use crate::bench::Bench;
-use crate::harness::Chart;
+use crate::harness::{Chart, most};
 use crate::orders::{Session, variant, vector_6, with};
 
 const VECTOR: &str = "GlobalVectorCommandType";
@@ -121,6 +121,19 @@ async fn with_leave_it_arms_once_through_loss_and_failed_checks() {
     mock.boat().armed = false;
     bench.wait(20.0).await;
     assert!(!mock.boat().armed && bench.vehicle.vessel.in_hand.get().is_none());
+}
+
+#[tokio::test(start_paused = true)]
+async fn patterns_and_stations_are_kept_in_a_current() {
+    let boat = Boat::rover().with(|boat| boat.current = Vec2::new(-0.3, 0.4));
+    let (mock, mut bench) = Mock::launch("udpout", boat, 0.0, Some(&patterns()), &[]).await;
+    while outcome(&bench).is_none() && bench.vehicle.vessel.clock.now().seconds() < 400.0 {
+        bench.wait(1.0).await;
+    }
+    assert_eq!(outcome(&bench), Some(Outcome::Completed));
+    let boat = mock.boat();
+    let hovering = boat.track.iter().rev().take((30.0 / STEP) as usize);
+    assert!(most(hovering.map(|point| (*point - Vec2::new(30.0, 0.0)).length())) < 4.0);
 }
 
 #[tokio::test(start_paused = true)]

@@ -12,9 +12,10 @@ use tideward_core::supervisor::Tree;
 use tideward_model::Topic;
 use uuid::Uuid;
 
+use super::patterns;
 use crate::bench::{Bench, VEHICLE};
 use crate::command_line::lines;
-use crate::harness::{Chart, stderr, tideward};
+use crate::harness::{Chart, most, stderr, tideward};
 use crate::orders::{Session, vector_6};
 
 const NEAR: Uuid = Uuid::from_u128(0xC0DE);
@@ -140,6 +141,14 @@ async fn a_route_is_sailed_through_either_service_with_one_command_at_a_bounded_
         assert!(pair.commands.iter().all(|command| session(command) == session(&pair.commands[0])));
         assert!(pair.commands.len() as f64 <= rate * seconds + 1.0);
     }
+}
+
+#[tokio::test(start_paused = true)]
+async fn patterns_and_stations_are_kept_in_a_current() {
+    let mut pair = Pair::start(&patterns(), &["sim.current={speed=0.5,toward=320}"], &[]).await;
+    pair.wait(400.0).await;
+    assert_eq!(pair.outcome(), Some(Outcome::Completed));
+    assert!(most(pair.far.points(30.0).iter().map(|point| (*point - Vec2::new(30.0, 0.0)).length())) < 4.0);
 }
 
 #[tokio::test(start_paused = true)]
