@@ -2,7 +2,6 @@
 
 mod gains;
 mod loops;
-pub(crate) mod triangle;
 
 use std::sync::Arc;
 
@@ -12,6 +11,7 @@ use loops::Loops;
 use tideward_core::actor::{Doorbell, Spec, Task};
 use tideward_core::setpoint::{Effort, Setpoint, Stamped};
 use tideward_core::topic::Seen;
+pub(crate) use tideward_core::triangle;
 use tideward_core::{Moment, Vessel};
 
 use crate::Tuning;
@@ -39,6 +39,9 @@ struct Autopilot {
 
 impl Task for Autopilot {
     fn step(&mut self, _: Moment) -> Option<Moment> {
+        if self.vessel.steers_itself() {
+            return None;
+        }
         let Stamped { order, at, value } = self.vessel.allowed.fresh(&mut self.seen)?;
         // What the loops had learned holds only while they have been in control without a break.
         let engaged = self.engaged.take().filter(|(_, last)| at - *last <= NAV_LIFE);
