@@ -36,7 +36,7 @@ pub type Settings = BTreeMap<String, ServiceSettings>;
 pub struct ServiceSettings {
     pub enabled: Option<bool>,
     /// In place of the vehicle's.
-    id: Option<Uuid>,
+    pub id: Option<Uuid>,
     /// Reports a second, for a service that reports on a period.
     rate: Option<f64>,
 }
