@@ -13,6 +13,8 @@ pub struct Settings {
     pub(crate) depth: f64,
     pub speedup: f64,
     pub(crate) noise: bool,
+    /// Fits a simulated device for each family that config leaves without one.
+    pub devices: bool,
     /// Whether the vehicle has a log that measures its speed through the water.
     pub(crate) log: bool,
     /// Seconds that a full battery lasts at full throttle. Without it energy is not reported.
@@ -116,6 +118,7 @@ impl Default for Settings {
             depth: 0.0,
             speedup: 1.0,
             noise: true,
+            devices: false,
             log: true,
             endurance: None,
             current: None,
