@@ -58,6 +58,13 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     for input in &config.settings.inputs.nmea {
         print(format_args!("input    {}", printable(&input.to_string())))?;
     }
+    if !vehicle.context.devices.all().is_empty() {
+        for device in
+            crate::parts::devices::describe(&vehicle.context.devices, crate::identity::known(&config)?)
+        {
+            print(format_args!("device   {device}"))?;
+        }
+    }
     if let Some((mission, route)) = mission.zip(route) {
         let metres = route["length"].as_f64().unwrap_or_default();
         print(format_args!(
