@@ -53,13 +53,15 @@ fn check_measures_a_route_and_the_manual_lists_every_service() {
     let services = lines(
         &tideward()
             .args(["services", "--json", "--set", "services.WindStatus.enabled=false"])
+            .arg("--set=sim.devices=true")
             .output()
             .unwrap(),
     );
     for service in services[0].as_array().unwrap() {
         let name = service["name"].as_str().unwrap();
         assert!(include_str!("../docs/services.md").contains(name), "{name}");
-        assert!(service["enabled"] == (name != "WindStatus") && service["topics"][0].is_string());
+        let off = name == "WindStatus" || name.starts_with("RenderUseless");
+        assert!(service["enabled"] != off && service["topics"][0].is_string());
     }
 }
 
