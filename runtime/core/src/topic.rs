@@ -9,16 +9,21 @@ use parking_lot::Mutex;
 
 use crate::actor::Doorbell;
 
-/// Where the recorder listens. With no listener it costs one load.
-pub struct Tap<T>(OnceLock<Listener<T>>);
+/// Where the recorder and telemetry listen: each listener leads to the next. With none it costs one load.
+pub struct Tap<T>(OnceLock<Box<(Listener<T>, Tap<T>)>>);
 
 type Listener<T> = Box<dyn Fn(&T) + Send + Sync>;
 
 impl<T> Tap<T> {
-    /// It has one listener for life, which is called on the thread of whatever it hears and must not wait.
+    /// Adds a listener for life, which is called on the thread of whatever it hears and must not wait.
     pub fn open(&self, listener: impl Fn(&T) + Send + Sync + 'static) {
-        let opened = self.0.set(Box::new(listener));
-        debug_assert!(opened.is_ok(), "a tap has one listener");
+        let (mut tap, mut new) = (self, Some(Box::new(listener) as Listener<T>));
+        while new.is_some() {
+            tap = &tap
+                .0
+                .get_or_init(|| Box::new((new.take().expect("it has no place yet"), Self::default())))
+                .1;
+        }
     }
 
     pub fn is_open(&self) -> bool {
@@ -26,8 +31,9 @@ impl<T> Tap<T> {
     }
 
     pub fn tell(&self, value: &T) {
-        if let Some(listener) = self.0.get() {
-            listener(value);
+        if let Some(link) = self.0.get() {
+            (link.0)(value);
+            link.1.tell(value);
         }
     }
 }
@@ -219,6 +225,17 @@ mod tests {
         topic.publish(1);
         topic.publish(2);
         assert_eq!([topic.fresh(&mut seen), topic.fresh(&mut seen), topic.get()], [Some(2), None, Some(2)]);
+    }
+
+    #[test]
+    fn every_listener_of_a_tap_is_told_in_turn() {
+        let (tap, heard) = (Tap::default(), Arc::new(Mutex::new(Vec::new())));
+        for listener in 1..=3 {
+            let heard = heard.clone();
+            tap.open(move |value| heard.lock().push(listener * value));
+        }
+        tap.tell(&10);
+        assert_eq!(*heard.lock(), [10, 20, 30]);
     }
 
     #[test]
