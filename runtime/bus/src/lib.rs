@@ -3,6 +3,7 @@
 //! Services declare what they read and write on an [`Exchange`]. Only this crate knows `rustdds`.
 
 mod actor;
+mod depths;
 mod exchange;
 mod interfaces;
 mod link;

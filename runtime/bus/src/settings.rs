@@ -21,7 +21,7 @@ pub struct Settings {
 /// Which quality of service a topic gets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Profile {
-    /// Commands, their statuses and their acknowledgements: every sample matters, once.
+    /// Commands, their statuses and acknowledgements, and the log: every sample matters, once.
     Command,
     /// Measurements that the next one outdates.
     Report,
@@ -130,7 +130,10 @@ impl Profile {
         let name = topic.name.trim_end_matches("Type");
         if name.ends_with("Element") {
             Self::Elements
-        } else if ["Command", "CommandStatus", "AckReport"].iter().any(|ending| name.ends_with(ending)) {
+        } else if ["Command", "CommandStatus", "AckReport", "LogReport"]
+            .iter()
+            .any(|ending| name.ends_with(ending))
+        {
             Self::Command
         } else if STATES.iter().any(|word| topic.short_name().contains(word)) {
             Self::State

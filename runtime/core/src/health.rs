@@ -1,9 +1,18 @@
 //! What is wrong with the vehicle now, and counts of what it has refused.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use parking_lot::Mutex;
 use serde::Serialize;
+use tracing::Level;
+
+use crate::Moment;
+use crate::actor::Doorbell;
+use crate::topic::{Latest, Queue};
+
+/// Lines that may wait for the reader of the log. More are dropped.
+const LOG_BACKLOG: usize = 256;
 
 #[derive(Debug, Default)]
 pub struct Health(Mutex<Report>);
@@ -15,6 +24,21 @@ pub struct Report {
     /// Faults that hold now, each with its cause.
     pub alerts: BTreeMap<String, String>,
     pub counts: BTreeMap<&'static str, u64>,
+    /// When each source of sensor data was last heard.
+    #[serde(skip)]
+    pub sources: BTreeMap<String, Arc<Latest<Moment>>>,
+    /// The other participants that the bus knows of.
+    #[serde(skip)]
+    pub peers: usize,
+    #[serde(skip)]
+    log: Option<Arc<Queue<LogLine>>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct LogLine {
+    pub at: Moment,
+    pub level: Level,
+    pub text: String,
 }
 
 #[derive(Clone, Debug)]
@@ -35,13 +59,13 @@ impl Health {
     pub fn raise(&self, alert: &str, cause: impl Into<String>) {
         let cause = cause.into();
         if self.0.lock().alerts.insert(alert.to_owned(), cause.clone()).is_none() {
-            tracing::warn!(alert, "{cause}");
+            tracing::warn!(name: "alert", alert, "{cause}");
         }
     }
 
     pub fn clear(&self, alert: &str) {
         if self.0.lock().alerts.remove(alert).is_some() {
-            tracing::info!(alert, "cleared");
+            tracing::info!(name: "alert cleared", alert, "cleared");
         }
     }
 
@@ -51,6 +75,27 @@ impl Health {
         let count = report.counts.entry(counter).or_default();
         *count += 1;
         *count <= 10 || count.is_power_of_two()
+    }
+
+    /// Where a source of sensor data says when it was last heard.
+    pub fn source(&self, name: &str) -> Arc<Latest<Moment>> {
+        self.0.lock().sources.entry(name.into()).or_default().clone()
+    }
+
+    pub fn set_peers(&self, peers: usize) {
+        self.0.lock().peers = peers;
+    }
+
+    /// Has the lines of the log kept for one reader.
+    pub fn follow_log(&self, bell: &Doorbell) -> Arc<Queue<LogLine>> {
+        let log = Arc::new(Queue::new(LOG_BACKLOG));
+        log.subscribe(bell);
+        self.0.lock().log.insert(log).clone()
+    }
+
+    /// The lines that wait for that reader, if there is one.
+    pub fn log(&self) -> Option<Arc<Queue<LogLine>>> {
+        self.0.lock().log.clone()
     }
 
     pub fn restarts(&self) -> u64 {

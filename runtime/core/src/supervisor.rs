@@ -116,7 +116,7 @@ impl Supervisor {
                     "the actor {} was given up after {CRASH_LIMIT} crashes in {CRASH_WINDOW} s: {cause}",
                     spec.name
                 );
-                tracing::error!("{reason}");
+                tracing::error!(name: "given up", "{reason}");
                 self.health.give_up(&spec.name, &reason);
                 if let Some(hook) = &spec.given_up {
                     hook(&reason);
@@ -177,7 +177,7 @@ impl Actor for Supervisor {
             Child::Actor(spec) => spec.name.as_str(),
             Child::Group(name, _) => name,
         };
-        tracing::warn!(actor, cause, backoff, "restarting an actor that crashed");
+        tracing::warn!(name: "restart", actor, cause, backoff, "restarting an actor that crashed");
         let clock = self.clock.clone();
         tokio::spawn(async move {
             clock.sleep_until(now + backoff).await;

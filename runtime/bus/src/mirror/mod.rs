@@ -8,6 +8,7 @@ mod inbound;
 mod lobby;
 mod outbound;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
@@ -89,6 +90,10 @@ impl Mirror {
         departures.into_iter().for_each(|gone| self.inbound.depart(gone));
         let all_written = self.outbound.write(&self.links[self.writing]);
         let renewal = self.renew();
+        if events_waiting || renewal.is_some() {
+            let peers: BTreeSet<_> = self.links.iter().flat_map(|link| link.peers.keys()).collect();
+            self.exchange.health.set_peers(peers.len());
+        }
         [(!all_read || !all_written).then_some(RETRY), renewal].into_iter().flatten().min()
     }
 
