@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use tideward_core::nav::Measurement;
 use tideward_core::text::printable;
+use tideward_core::topic::Latest;
 use tideward_core::{Clock, Moment, Vessel};
 
 use super::Source;
@@ -20,6 +21,7 @@ pub(super) struct Intake {
     alert: String,
     source: String,
     navigates: bool,
+    heard: Arc<Latest<Moment>>,
     /// When the last good sentence came, or else when listening began.
     quiet_since: Option<Moment>,
     /// The last fault since then: it tells a wrong baud rate from a dead line.
@@ -31,7 +33,8 @@ pub(super) struct Intake {
 impl Intake {
     pub(super) fn new(vessel: Arc<Vessel>, actor: &str, source: &Source, navigates: bool) -> Self {
         let (alert, source) = (format!("input {actor}"), printable(&source.to_string()));
-        Self { vessel, alert, source, navigates, quiet_since: None, refused: None, known_clear: false }
+        let heard = vessel.health.source(actor);
+        Self { vessel, alert, source, navigates, heard, quiet_since: None, refused: None, known_clear: false }
     }
 
     pub(super) fn clock(&self) -> &Clock {
@@ -44,6 +47,7 @@ impl Intake {
             Ok(None) => false,
             Ok(Some(heard)) => {
                 (self.quiet_since, self.refused) = (Some(now), None);
+                self.heard.publish(now);
                 if !std::mem::replace(&mut self.known_clear, true) {
                     self.vessel.health.clear(&self.alert);
                 }
