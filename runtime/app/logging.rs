@@ -7,12 +7,14 @@ use std::time::Duration;
 
 use indicatif::ProgressBar;
 use tideward_core::Clock;
+use tideward_telemetry::Observer;
 use tracing::Level;
-use tracing_subscriber::filter::Targets;
+use tracing_subscriber::filter::{LevelFilter, Targets, filter_fn};
 use tracing_subscriber::fmt::MakeWriter;
 use tracing_subscriber::fmt::format::Writer;
 use tracing_subscriber::fmt::time::{FormatTime, SystemTime};
 use tracing_subscriber::prelude::*;
+use tracing_subscriber::{Layer, Registry};
 
 /// Lines that may wait for a slow terminal or journal. More are dropped, since control must not wait.
 const BACKLOG: usize = 4096;
@@ -23,17 +25,28 @@ pub(crate) fn say(line: fmt::Arguments) {
     let _ = writeln!(io::stderr(), "{line}");
 }
 
+/// `observer` is given what it wants whatever `RUST_LOG` says, which chooses only the lines that are written.
 fn install(
     level: Level,
     timer: impl FormatTime + Send + Sync + 'static,
     writer: impl for<'a> MakeWriter<'a> + Send + Sync + 'static,
+    observer: Option<Observer>,
 ) {
     let chosen = std::env::var("RUST_LOG").ok().and_then(|directives| directives.parse::<Targets>().ok());
-    let filter = chosen.unwrap_or_else(|| Targets::new().with_target("tideward", level));
+    let chosen = chosen.unwrap_or_else(|| Targets::new().with_target("tideward", level));
+    let wanted = [chosen.clone(), observer.as_ref().map(Observer::wants).unwrap_or_default()];
+    let finest =
+        wanted.iter().filter_map(Layer::<Registry>::max_level_hint).max().unwrap_or(LevelFilter::OFF);
+    let filter =
+        filter_fn(move |it| wanted.iter().any(|targets| targets.would_enable(it.target(), it.level())));
+    // Libraries that use `log` have lost their target by now, and passed the filter only by being chosen.
+    let writer =
+        writer.with_filter(move |it| it.target() == "log" || chosen.would_enable(it.target(), it.level()));
     let lines = tracing_subscriber::fmt::layer().with_target(false).with_ansi(io::stderr().is_terminal());
     if tracing_subscriber::registry()
         .with(lines.with_timer(timer).with_writer(writer))
-        .with(filter)
+        .with(observer)
+        .with(filter.with_max_level_hint(finest))
         .try_init()
         .is_ok()
     {
@@ -64,7 +77,7 @@ impl Write for AboveBar {
 /// For a simulation: lines carry its own time, and stay clear of its progress bar.
 pub(crate) fn start_simulated(clock: &Clock, bar: &ProgressBar) {
     let bar = bar.clone();
-    install(Level::INFO, VirtualTime(clock.clone()), move || AboveBar(bar.clone()));
+    install(Level::INFO, VirtualTime(clock.clone()), move || AboveBar(bar.clone()), None);
 }
 
 enum Entry {
@@ -92,7 +105,7 @@ impl Write for Journal {
 }
 
 /// For a process in real time. Flush what it returns before the process ends.
-pub(crate) fn start(level: Level) -> io::Result<Journal> {
+pub(crate) fn start(level: Level, observer: Option<Observer>) -> io::Result<Journal> {
     let (entries, waiting) = sync_channel(BACKLOG);
     std::thread::Builder::new().name("log".into()).spawn(move || {
         for entry in waiting {
@@ -104,6 +117,6 @@ pub(crate) fn start(level: Level) -> io::Result<Journal> {
     })?;
     let journal = Journal(entries);
     let writer = journal.clone();
-    install(level, SystemTime, move || writer.clone());
+    install(level, SystemTime, move || writer.clone(), observer);
     Ok(journal)
 }

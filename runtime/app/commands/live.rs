@@ -12,24 +12,35 @@ use tracing::Level;
 
 use crate::config::Config;
 use crate::error::Error;
+use crate::parts::telemetry::Telemetry;
 use crate::{logging, vehicle};
 
 /// Runs `work` on this thread, with logs from `level` up.
 pub(super) fn run(level: Level, work: impl Future<Output = Result<(), Error>>) -> Result<(), Error> {
-    let mut journal = logging::start(level)?;
+    run_with(level, None, work)
+}
+
+/// The same for a vehicle, whose commands and logs `telemetry` follows.
+pub(super) fn run_observed(
+    telemetry: &Telemetry,
+    work: impl Future<Output = Result<(), Error>>,
+) -> Result<(), Error> {
+    run_with(Level::INFO, Some(&telemetry.0), work)
+}
+
+fn run_with(
+    level: Level,
+    telemetry: Option<&tideward_telemetry::Telemetry>,
+    work: impl Future<Output = Result<(), Error>>,
+) -> Result<(), Error> {
+    let mut journal = logging::start(level, telemetry.map(|telemetry| telemetry.observer()))?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let result = runtime.block_on(work);
     // A name that is still being looked up must not hold the process.
     runtime.shutdown_background();
+    telemetry.inspect(|telemetry| telemetry.close());
     journal.flush()?;
     result
-}
-
-pub(super) fn run_observed(
-    _: &crate::parts::telemetry::Telemetry,
-    work: impl Future<Output = Result<(), Error>>,
-) -> Result<(), Error> {
-    run(Level::INFO, work)
 }
 
 /// SIGTERM and SIGINT, caught from when this is made.
