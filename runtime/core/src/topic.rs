@@ -1,17 +1,60 @@
 //! Typed in-process topics. They outlive the actors that use them, so a restart loses no message.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
 use crate::actor::Doorbell;
 
+/// Where the recorder and telemetry listen: each listener leads to the next. With none it costs one load.
+pub struct Tap<T>(OnceLock<Box<(Listener<T>, Tap<T>)>>);
+
+type Listener<T> = Box<dyn Fn(&T) + Send + Sync>;
+
+impl<T> Tap<T> {
+    /// Adds a listener for life, which is called on the thread of whatever it hears and must not wait.
+    pub fn open(&self, listener: impl Fn(&T) + Send + Sync + 'static) {
+        let (mut tap, mut new) = (self, Some(Box::new(listener) as Listener<T>));
+        while new.is_some() {
+            tap = &tap
+                .0
+                .get_or_init(|| Box::new((new.take().expect("it has no place yet"), Self::default())))
+                .1;
+        }
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.0.get().is_some()
+    }
+
+    pub fn tell(&self, value: &T) {
+        if let Some(link) = self.0.get() {
+            (link.0)(value);
+            link.1.tell(value);
+        }
+    }
+}
+
+impl<T> Default for Tap<T> {
+    fn default() -> Self {
+        Self(OnceLock::new())
+    }
+}
+
+impl<T> fmt::Debug for Tap<T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Tap").field("open", &self.is_open()).finish()
+    }
+}
+
 /// A stream of state, of which only the latest value is kept.
 #[derive(Debug)]
 pub struct Latest<T> {
     slot: Mutex<Slot<T>>,
+    tap: Tap<Option<T>>,
 }
 
 #[derive(Debug)]
@@ -37,7 +80,10 @@ pub struct Seen(u64);
 
 impl<T> Default for Latest<T> {
     fn default() -> Self {
-        Self { slot: Mutex::new(Slot { value: None, version: 0, subscribers: Vec::new() }) }
+        Self {
+            slot: Mutex::new(Slot { value: None, version: 0, subscribers: Vec::new() }),
+            tap: Tap::default(),
+        }
     }
 }
 
@@ -46,6 +92,15 @@ impl<T: Clone> Latest<T> {
         let subscription = Subscription(Arc::new(AtomicBool::new(true)));
         self.slot.lock().subscribers.push((bell.clone(), subscription.clone()));
         subscription
+    }
+
+    /// Shows `listener` the value that there is, and then each change. It must not use this topic.
+    pub fn tap(&self, listener: impl Fn(&Option<T>) + Send + Sync + 'static) {
+        let slot = self.slot.lock();
+        if slot.value.is_some() {
+            listener(&slot.value);
+        }
+        self.tap.open(listener);
     }
 
     pub fn publish(&self, value: T) {
@@ -61,6 +116,7 @@ impl<T: Clone> Latest<T> {
         let mut slot = self.slot.lock();
         slot.value = value;
         slot.version += 1;
+        self.tap.tell(&slot.value);
         for (bell, Subscription(listening)) in &slot.subscribers {
             if listening.load(Ordering::Relaxed) {
                 bell.ring();
@@ -91,6 +147,10 @@ pub struct Queue<T> {
     limit: usize,
     waiting: Mutex<VecDeque<T>>,
     reader: Mutex<Option<Doorbell>>,
+    /// Hears each message that finds room. Its listener must not use this queue.
+    pub arrivals: Tap<T>,
+    /// Hears each message as the reader takes it.
+    pub departures: Tap<T>,
 }
 
 /// The message that a full queue did not take.
@@ -99,7 +159,8 @@ pub struct Full<T>(pub T);
 
 impl<T> Queue<T> {
     pub fn new(limit: usize) -> Self {
-        Self { limit, waiting: Mutex::default(), reader: Mutex::default() }
+        let (arrivals, departures) = Default::default();
+        Self { limit, waiting: Mutex::default(), reader: Mutex::default(), arrivals, departures }
     }
 
     pub fn subscribe(&self, bell: &Doorbell) {
@@ -112,6 +173,7 @@ impl<T> Queue<T> {
             if waiting.len() >= self.limit {
                 return Err(Full(message));
             }
+            self.arrivals.tell(&message);
             waiting.push_back(message);
         }
         self.remind();
@@ -119,7 +181,9 @@ impl<T> Queue<T> {
     }
 
     pub fn pop(&self) -> Option<T> {
-        self.waiting.lock().pop_front()
+        let message = self.waiting.lock().pop_front()?;
+        self.departures.tell(&message);
+        Some(message)
     }
 
     /// Up to `limit` messages. The reader is woken again for the rest, after others have had a turn.
@@ -161,6 +225,17 @@ mod tests {
         topic.publish(1);
         topic.publish(2);
         assert_eq!([topic.fresh(&mut seen), topic.fresh(&mut seen), topic.get()], [Some(2), None, Some(2)]);
+    }
+
+    #[test]
+    fn every_listener_of_a_tap_is_told_in_turn() {
+        let (tap, heard) = (Tap::default(), Arc::new(Mutex::new(Vec::new())));
+        for listener in 1..=3 {
+            let heard = heard.clone();
+            tap.open(move |value| heard.lock().push(listener * value));
+        }
+        tap.tell(&10);
+        assert_eq!(*heard.lock(), [10, 20, 30]);
     }
 
     #[test]
