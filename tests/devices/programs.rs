@@ -231,7 +231,10 @@ fn a_running_vehicle_commands_a_program_over_dds_and_leaves_no_process_behind() 
     let second =
         format!("kind = 'fin', backend = 'program', program = ['sh', 'fin.sh', '.'], id = '{SECOND}'");
     let devices = format!("[devices]\na = {{ kind = 'fin', backend = 'sim' }}\nb = {{ {second} }}");
-    write("boat.toml", &format!("dds.domain = 113\nstate.dir = {:?}\n{devices}", folder.path()));
+    write(
+        "boat.toml",
+        &format!("dds.domain = 113\nconsole.listen = 'off'\nstate.dir = {:?}\n{devices}", folder.path()),
+    );
     let command = |words: &[&str]| {
         let mut command = tideward();
         command.env("PATH", std::env::var_os("PATH").unwrap());

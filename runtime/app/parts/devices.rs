@@ -5,6 +5,7 @@ use tideward_devices::{BackendKind, Devices};
 use tideward_umaa::catalogue;
 use uuid::Uuid;
 
+use super::driver::Kind;
 use crate::config::Config;
 use crate::error::Error;
 use crate::vehicle::{Setting, Vehicle};
@@ -23,7 +24,7 @@ fn fit_each(config: &Config, vehicle: &mut Vehicle) -> Result<(), BadValue> {
     check_services(config, &devices)?;
     devices.check_ids(config.settings.vehicle.id.unwrap_or(id))?;
     let onboard = matches!(vehicle.setting, Setting::Onboard { .. });
-    let has_autopilot = serde_json::to_value(config.settings.driver.kind).is_ok_and(|kind| kind == "mavlink");
+    let has_autopilot = config.settings.driver.kind == Kind::Mavlink;
     for device in devices.all() {
         let key = format!("devices.{}", device.name);
         if onboard && device.backend() == BackendKind::Mavlink && !has_autopilot {

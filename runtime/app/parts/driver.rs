@@ -12,6 +12,7 @@ use uuid::Uuid;
 
 use crate::config::Config;
 use crate::error::Error;
+use crate::extend;
 use crate::vehicle::{Setting, Vehicle};
 
 /// `[driver]`
@@ -21,6 +22,8 @@ pub(crate) struct Settings {
     pub(crate) kind: Kind,
     mavlink: tideward_mavlink::Settings,
     umaa: tideward_umaa::driver::Settings,
+    /// For the driver of an integrator's own program to read.
+    custom: toml::Table,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -30,6 +33,7 @@ pub(crate) enum Kind {
     Sim,
     Mavlink,
     Umaa,
+    Custom,
 }
 
 impl Settings {
@@ -46,6 +50,7 @@ impl fmt::Display for Settings {
             (Kind::Umaa, _, Some(provider)) => {
                 write!(out, "through the {:?} of {provider}", self.umaa.service)
             }
+            (Kind::Custom, ..) => out.write_str("through this program's own driver"),
             _ => out.write_str("simulated"),
         }
     }
@@ -61,12 +66,13 @@ pub(crate) fn fit(config: &Config, vehicle: &mut Vehicle) -> Result<(), Error> {
         (Kind::Umaa, Setting::Onboard { id } | Setting::Bench { id }) => {
             no_rehearsal(config, vehicle.setting).and_then(|()| umaa(config, vehicle, id))
         }
+        (Kind::Custom, _) => no_rehearsal(config, vehicle.setting).and_then(|()| custom(config, vehicle)),
     };
     vehicle.add("hardware", fitted.map_err(|bad| config.blame(&bad))?);
     Ok(())
 }
 
-/// These two act on the process itself. The rest of `[sim]` reaches only the simulator, which is not running.
+/// These act on the process itself. The rest of `[sim]` reaches only the simulator, which is not running.
 fn no_rehearsal(config: &Config, setting: Setting) -> Result<(), BadValue> {
     let sim = &config.settings.sim;
     match setting {
@@ -77,8 +83,18 @@ fn no_rehearsal(config: &Config, setting: Setting) -> Result<(), BadValue> {
         Setting::Onboard { .. } if !sim.faults.is_empty() => {
             Err(BadValue::new("sim.faults", "faults are rehearsed only when driver.kind is `sim`"))
         }
+        Setting::Onboard { .. } if sim.devices => {
+            Err(BadValue::new("sim.devices", "a real vehicle would report devices that it does not have"))
+        }
         _ => Ok(()),
     }
+}
+
+fn custom(config: &Config, vehicle: &Vehicle) -> Result<Spec, BadValue> {
+    let lacking =
+        || BadValue::new("driver.kind", "this program has no driver of its own; see docs/extending.md");
+    let (fitter, settings) = (extend::driver::registered().ok_or_else(lacking)?, &config.settings);
+    Ok(fitter(&vehicle.vessel, settings.driver.custom.clone(), settings.navigation.source == Source::Driver))
 }
 
 fn mavlink(config: &Config, vehicle: &mut Vehicle) -> Result<Spec, BadValue> {
