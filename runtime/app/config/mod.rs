@@ -1,6 +1,8 @@
 //! The whole of a vehicle's config, checked before anything starts.
 
 mod layers;
+#[cfg(test)]
+mod reference;
 mod settings;
 
 use std::path::{Path, PathBuf};
