@@ -14,6 +14,7 @@ use super::{Layers, Settings, Sources};
 const DEFAULTS: &str = include_str!("../../../config/defaults.toml");
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/settings.md");
 const REGENERATE: &str = "UPDATE_DOCS=1 cargo test --lib settings_reference";
+const BY_NAME: [&str; 2] = ["services", "devices"];
 const INTRODUCTION: &str = "# Settings
 
 [Command line and settings](command-line.md#settings) says how to give them, and [composing a vehicle](composing.md) which to choose.
@@ -79,21 +80,23 @@ fn prose(comment: &str) -> String {
     linked.collect::<Vec<_>>().join(" ")
 }
 
-/// Every service has the same keys, which the file shows on any one.
+/// All the entries of a table in [`BY_NAME`] have the same keys, which the file shows on any one.
 fn general(key: &str) -> String {
-    match key.strip_prefix("services.").and_then(|rest| rest.split_once('.')) {
-        Some((_, member)) => format!("services.NAME.{member}"),
-        None => key.into(),
+    let mut parts: Vec<_> = key.split('.').collect();
+    if parts.len() > 1 && BY_NAME.contains(&parts[0]) {
+        parts[1] = "NAME";
     }
+    parts.join(".")
 }
 
 /// Gathers the keys that the types have and the file does not show.
 fn unlisted(key: &str, value: &Json, listed: &BTreeSet<String>, missing: &mut BTreeSet<String>) {
-    let shown_below = || listed.iter().any(|other| other.starts_with(&format!("{key}.")));
+    let shown_below = || listed.iter().any(|other| other.starts_with(&format!("{}.", general(key))));
     match value {
         Json::Array(tables) if shown_below() => {
             tables.iter().for_each(|table| unlisted(key, table, listed, missing));
         }
+        Json::Null if shown_below() => {}
         _ if listed.contains(&general(key)) => {}
         Json::Object(members) => members.iter().for_each(|(name, member)| {
             unlisted(format!("{key}.{name}").trim_start_matches('.'), member, listed, missing);
@@ -161,9 +164,10 @@ impl Reference {
     fn page(&self) -> Result<String, String> {
         let mut page = format!("<!-- Generated from config/defaults.toml by: {REGENERATE} -->\n");
         let (mut listed, mut faults) = (BTreeSet::new(), Vec::new());
-        for section in &self.sections {
-            let mut rows = String::new();
-            for entry in section.entries.iter().filter(|entry| listed.insert(general(&entry.key))) {
+        for alike in self.sections.chunk_by(|one, next| general(one.table()) == general(next.table())) {
+            let (section, mut rows) = (&alike[0], String::new());
+            let entries = alike.iter().flat_map(|section| &section.entries);
+            for entry in entries.filter(|entry| listed.insert(general(&entry.key))) {
                 match self.row(entry) {
                     Ok(row) => rows += &row,
                     Err(fault) => faults.push(fault),
@@ -172,8 +176,10 @@ impl Reference {
             if section.header.is_empty() {
                 page += INTRODUCTION;
             } else if !rows.is_empty() || !section.notes.is_empty() {
-                page += &format!("\n## `{}`\n", section.header);
-                page.extend(section.notes.iter().map(|note| format!("\n{}\n", prose(note))));
+                let header = section.header.replace(section.table(), &general(section.table()));
+                page += &format!("\n## `{header}`\n");
+                let notes = alike.iter().flat_map(|section| &section.notes);
+                page.extend(notes.map(|note| format!("\n{}\n", prose(note))));
             }
             if !rows.is_empty() {
                 page += &format!("\n| Key | Kind | Default | Meaning |\n| --- | --- | --- | --- |\n{rows}");
