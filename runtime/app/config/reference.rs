@@ -122,11 +122,10 @@ impl Reference {
         self.sections.iter().flat_map(|section| &section.entries)
     }
 
-    /// Tables that are alike, such as those under `dds.qos`, are explained once.
+    /// The profiles under `dds.qos` are alike, so they are explained once.
     fn meaning(&self, entry: &Entry) -> Result<String, String> {
-        fn place(key: &str) -> Option<(&str, &str)> {
-            let (table, name) = key.rsplit_once('.')?;
-            Some((table.rsplit_once('.')?.0, name))
+        fn place(key: &str) -> Option<&str> {
+            Some(key.strip_prefix("dds.qos.")?.split_once('.')?.1)
         }
         if !entry.comment.is_empty() {
             return Ok(prose(&entry.comment));
