@@ -35,6 +35,11 @@ pub fn outline(goal: &Goal) -> Vec<Position> {
     maneuvers::of(goal).outline(goal)
 }
 
+/// Staying at `place` as this hull can: a hover, or else a drift.
+pub fn hold(place: Position, hull: &Hull) -> Goal {
+    failsafe::actions::hold(place, hull, None)
+}
+
 /// The helm, the guard, the autopilot and the failsafes.
 pub fn control_actors(vessel: &Arc<Vessel>, tuning: &Arc<Tuning>) -> Vec<Spec> {
     [autopilot::actor, guard::actor, helm::actor, failsafe::actor].map(|actor| actor(vessel, tuning)).into()

@@ -19,7 +19,7 @@ fn pace(mode: SpeedMode) -> Pace {
 }
 
 /// Staying as near `place` as the fences leave room to.
-pub(super) fn hold(place: Position, hull: &Hull, chart: Option<&Chart>) -> Goal {
+pub(crate) fn hold(place: Position, hull: &Hull, chart: Option<&Chart>) -> Goal {
     let hovers = hull.can_pivot() && hull.speed.steerage == 0.0;
     let turning = DRIFT_RADII * hull.turning_radius(hull.speed.cruise, 0.0);
     let radius = if hovers { 2.0 * hull.capture_radius() } else { turning.max(4.0 * hull.capture_radius()) };

@@ -1,6 +1,6 @@
 //! Watches for the faults that must end a command, and takes the vehicle when one comes.
 
-mod actions;
+pub(crate) mod actions;
 mod episode;
 mod settings;
 mod signs;

@@ -53,17 +53,27 @@ impl Config {
 
     /// Reads a mission, and checks that this vehicle can sail each of its steps.
     pub fn mission(&self, path: &Path, route: Option<String>) -> Result<Mission, InputError> {
-        // Speeds that a file leaves open, or that it gave for another craft, are fitted to the guard's limit too.
-        let mut allowed = self.hull.clone();
-        allowed.speed.top = self.tuning.limits(&self.hull).speed;
-        allowed.speed.cruise = allowed.speed.cruise.min(allowed.speed.top);
-        let mission = Mission::load(path, &Options { route }, &allowed)?;
-        for step in &mission.steps {
-            let checked = tideward_behaviors::check(&step.maneuver, &self.hull, &self.tuning);
-            checked.map_err(|failure| InputError::new(path.display(), failure).at(&step.place))?;
-        }
-        Ok(mission)
+        sailable(path, &self.hull, &self.tuning, |allowed| Mission::load(path, &Options { route }, allowed))
     }
+}
+
+/// The mission that `read` makes of the file `path`, if this vehicle can sail each of its steps.
+pub(crate) fn sailable(
+    path: &Path,
+    hull: &Hull,
+    tuning: &Tuning,
+    read: impl FnOnce(&Hull) -> Result<Mission, InputError>,
+) -> Result<Mission, InputError> {
+    // Speeds that a file leaves open, or that it gave for another craft, are fitted to the guard's limit too.
+    let mut allowed = hull.clone();
+    allowed.speed.top = tuning.limits(hull).speed;
+    allowed.speed.cruise = allowed.speed.cruise.min(allowed.speed.top);
+    let mission = read(&allowed)?;
+    for step in &mission.steps {
+        let checked = tideward_behaviors::check(&step.maneuver, hull, tuning);
+        checked.map_err(|failure| InputError::new(path.display(), failure).at(&step.place))?;
+    }
+    Ok(mission)
 }
 
 /// A relative path is from the config file that gives it.

@@ -7,6 +7,7 @@ use tideward_core::control::Commander;
 use tideward_core::order::{Cause, Failure, HelmLine, News, OrderId, Outcome, Reply};
 use tideward_core::topic::{Latest, Subscription};
 use tideward_core::{Moment, Vessel};
+use tracing::Span;
 
 use crate::{Mission, Step};
 
@@ -29,13 +30,50 @@ impl Status {
     }
 }
 
+/// Gives steps to the helm in turn. Whoever uses it keeps the [`Status`], and reads the helm's replies.
+#[derive(Clone)]
+pub struct Sequence {
+    pub steps: Arc<[Step]>,
+    pub helm: HelmLine,
+    pub commander: Commander,
+    /// Makes the span of a step from its number and its kind.
+    pub span: fn(usize, &'static str) -> Span,
+}
+
+impl Sequence {
+    /// Orders `step`, which counts from 1.
+    pub fn begin(&self, step: usize) -> Status {
+        let Some(Step { maneuver, kind, .. }) = self.steps.get(step - 1) else {
+            return Status::ended(self.steps.len().max(1), Outcome::Completed);
+        };
+        let order = self.helm.order(self.commander, maneuver.clone(), (self.span)(step, kind));
+        Status { step, order: Some(order), outcome: None }
+    }
+
+    /// Goes on from a step that has ended.
+    pub fn after(&self, step: usize, outcome: Outcome) -> Status {
+        match outcome {
+            Outcome::Completed => self.begin(step + 1),
+            Outcome::Canceled => Status::ended(step, Outcome::Canceled),
+            Outcome::Failed(failure) => {
+                let reason = format!("step {step}: {failure}");
+                Status::ended(step, Outcome::Failed(Failure::new(failure.cause, reason)))
+            }
+        }
+    }
+}
+
 /// The actor named `mission`. It sets out at the first navigation state, and reports in `status`.
 pub fn actor(vessel: &Arc<Vessel>, mission: &Mission, status: &Arc<Latest<Status>>) -> Spec {
     let bell = Doorbell::default();
     let sequencer = Sequencer {
         vessel: vessel.clone(),
-        steps: mission.steps.as_slice().into(),
-        helm: HelmLine::new(vessel, "the mission", &bell),
+        sequence: Sequence {
+            steps: mission.steps.as_slice().into(),
+            helm: HelmLine::new(vessel, "the mission", &bell),
+            commander: Commander::Mission,
+            span: |step, kind| tracing::info_span!("command", source = "mission", step, kind),
+        },
         nav: vessel.nav.subscribe(&bell),
         status: status.clone(),
     };
@@ -47,8 +85,7 @@ pub fn actor(vessel: &Arc<Vessel>, mission: &Mission, status: &Arc<Latest<Status
 #[derive(Clone)]
 struct Sequencer {
     vessel: Arc<Vessel>,
-    steps: Arc<[Step]>,
-    helm: HelmLine,
+    sequence: Sequence,
     nav: Subscription,
     status: Arc<Latest<Status>>,
 }
@@ -57,14 +94,14 @@ impl Task for Sequencer {
     fn step(&mut self, _: Moment) -> Option<Moment> {
         if self.status() == Status::WAITING && self.vessel.nav.read(|_| ()).is_some() {
             self.nav.listen(false);
-            self.status.publish(self.begin(1));
+            self.status.publish(self.sequence.begin(1));
         }
-        while let Some(Reply { order, news }) = self.helm.next_reply() {
+        while let Some(Reply { order, news }) = self.sequence.helm.next_reply() {
             let Status { step, order: awaited, .. } = self.status();
             if let News::Ended(outcome) = news
                 && awaited == Some(order)
             {
-                self.status.publish(self.after(step, outcome));
+                self.status.publish(self.sequence.after(step, outcome));
             }
         }
         None
@@ -76,36 +113,13 @@ impl Sequencer {
         self.status.get().unwrap_or(Status::WAITING)
     }
 
-    fn begin(&self, step: usize) -> Status {
-        let Some(Step { maneuver, kind, .. }) = self.steps.get(step - 1) else {
-            return Status::ended(self.steps.len().max(1), Outcome::Completed);
-        };
-        let span = tracing::info_span!("command", source = "mission", step, kind);
-        Status {
-            step,
-            order: Some(self.helm.order(Commander::Mission, maneuver.clone(), span)),
-            outcome: None,
-        }
-    }
-
-    fn after(&self, step: usize, outcome: Outcome) -> Status {
-        match outcome {
-            Outcome::Completed => self.begin(step + 1),
-            Outcome::Canceled => Status::ended(step, Outcome::Canceled),
-            Outcome::Failed(failure) => {
-                let reason = format!("step {step}: {failure}");
-                Status::ended(step, Outcome::Failed(Failure::new(failure.cause, reason)))
-            }
-        }
-    }
-
     /// Nothing will give the next step, so the vehicle must not be left on this one.
     fn abandon(&self, why: &str) {
         let Status { step, order, outcome: None } = self.status() else { return };
         self.nav.listen(false);
         if let Some(order) = order {
-            self.helm.cancel(order);
+            self.sequence.helm.cancel(order);
         }
-        self.status.publish(self.after(step, Outcome::Failed(Failure::new(Cause::Service, why))));
+        self.status.publish(self.sequence.after(step, Outcome::Failed(Failure::new(Cause::Service, why))));
     }
 }

@@ -16,7 +16,7 @@ use tideward_core::hull::Hull;
 use tideward_core::maneuver::Maneuver;
 use tideward_core::text::{self, InputError};
 
-pub use actor::{Status, actor};
+pub use actor::{Sequence, Status, actor};
 
 /// How to read a mission file.
 #[derive(Clone, Debug, Default)]
@@ -47,7 +47,12 @@ impl Mission {
     /// Reads TOML steps or a route file. A route's speeds and heights are fitted to `hull`;
     /// whether the hull can sail each step is left to the helm.
     pub fn load(path: &Path, options: &Options, hull: &Hull) -> Result<Self, InputError> {
-        format::read(path, &text::read_bytes(path, limits::FILE_BYTES)?, options, hull)
+        Self::read(path, &text::read_bytes(path, limits::FILE_BYTES)?, options, hull)
+    }
+
+    /// As [`Self::load`], from the bytes of a file. `path` only names it.
+    pub fn read(path: &Path, bytes: &[u8], options: &Options, hull: &Hull) -> Result<Self, InputError> {
+        format::read(path, bytes, options, hull)
     }
 
     /// The positions that its steps name, in order.
