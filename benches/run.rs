@@ -53,7 +53,9 @@ fn measure(peers: usize) {
     let folder = tempfile::tempdir().expect("a temporary folder");
     let (folder, heard) = (folder.path(), folder.path().join("heard"));
     fs::write(folder.join("survey.toml"), mission(20)).expect("the mission is written");
-    let mut vehicle = Process::start(tideward(folder).args(["run", "survey.toml"]).stdout(Stdio::piped()));
+    // The console is on, as it is by default, but on a port that is free.
+    let run = ["run", "survey.toml", "--set=console.listen=127.0.0.1:0"];
+    let mut vehicle = Process::start(tideward(folder).args(run).stdout(Stdio::piped()));
     let ready = BufReader::new(vehicle.0.stdout.take().expect("a pipe")).lines().next();
     assert!(ready.is_some_and(|line| line.is_ok_and(|line| line.starts_with("ready"))), "it did not start");
     let echo = |_| {

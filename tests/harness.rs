@@ -8,7 +8,7 @@ use tideward_core::{Position, Vec2};
 
 pub(crate) fn tideward() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_tideward"));
-    command.env_clear().current_dir(env!("CARGO_MANIFEST_DIR"));
+    command.env_clear().env("TIDEWARD_CONSOLE__LISTEN", "off").current_dir(env!("CARGO_MANIFEST_DIR"));
     command
 }
 

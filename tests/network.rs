@@ -136,7 +136,7 @@ const TWO_HOSTS: &str = r#"
     ip address add 192.0.2.1/24 dev shore && ip link set shore up
     aboard="nsenter --target $boat --net"
     $aboard sh -c 'ip link set lo up && ip address add 192.0.2.2/24 dev radio && ip link set radio up'
-    $aboard "$0" run --set sim.speedup=20 --set "dds.interfaces=['$1']" > /dev/null & vehicle=$!
+    $aboard "$0" run --set console.listen=off --set sim.speedup=20 --set "dds.interfaces=['$1']" > /dev/null & vehicle=$!
     "$0" send GlobalWaypointCommandType config/commands/waypoints.json --timeout 12 --set "dds.interfaces=['shore']"
 "#;
 

@@ -1,0 +1,207 @@
+// What is drawn on the chart.
+/** @import { Pen } from "./canvas.js" */
+/** @import { Viewport } from "./projection.js" */
+/** @import { Contact, Drawing, Navigation, Outline, Picture, Point, Position, View } from "./types.js" */
+import { contactName, coordinate, distance, roundStep } from "./format.js";
+import { threat } from "./panels.js";
+import { greatCircle, moved, wrapped } from "./projection.js";
+
+/** A vector shows where this many seconds lead. */
+const VECTOR = 30;
+/** More marks or names than this in sight would hide the chart. */
+const MOST_MARKS = 150;
+const MOST_NAMES = 20;
+/** The closest approach is drawn when it is within this many clearances. */
+const CLOSE_PASS = 4;
+/** Of a contact, by her threat. @type {Record<string, string>} */
+const FILLS = { caution: "amber", danger: "danger" };
+/** Outlines for a length of 1, with the bow up. @type {Point[]} */
+const HULL = [[0, -0.55], [0.17, -0.28], [0.21, 0], [0.19, 0.45], [-0.19, 0.45], [-0.21, 0], [-0.17, -0.28]];
+/** @type {Point[]} */
+const SHIP = [[0, -0.55], [0.27, 0.45], [-0.27, 0.45]];
+/** @type {Point[]} */
+const MARK = [[0, -0.35], [0.35, 0], [0, 0.35], [-0.35, 0]];
+
+export class Layers {
+  /**
+   * @param {Pen} pen
+   * @param {Viewport} viewport
+   */
+  constructor(pen, viewport) {
+    this.pen = pen;
+    this.viewport = viewport;
+  }
+
+  /**
+   * Leaves out the points that are within a pixel of the last.
+   * @param {Position[]} positions
+   */
+  #line(positions) {
+    /** @type {Point[]} */
+    const points = [];
+    positions.forEach((position, index) => {
+      for (const along of greatCircle(positions[index - 1] ?? position, position)) {
+        const [point, last] = [this.viewport.point(along), points.at(-1)];
+        if (!last || Math.abs(point[0] - last[0]) + Math.abs(point[1] - last[1]) > 1) points.push(point);
+      }
+    });
+    return points;
+  }
+
+  /**
+   * @param {Point[]} shape
+   * @param {Position} position
+   * @param {number} heading
+   * @param {number} metres its true length, which is used once that is larger than a symbol
+   */
+  #symbol(shape, position, heading, metres) {
+    const size = Math.max(shape === HULL ? 32 : 24, metres / this.viewport.metresPerPixel);
+    const [[x, y], angle] = [this.viewport.point(position), (heading * Math.PI) / 180];
+    const [sine, cosine] = [size * Math.sin(angle), size * Math.cos(angle)];
+    return this.pen.polygon(shape.map(([u, v]) => [x + u * cosine - v * sine, y + u * sine + v * cosine]));
+  }
+
+  graticule() {
+    const { pen, viewport } = this;
+    const [[north, west], [south]] = [viewport.position([0, 0]), viewport.position([0, pen.height])];
+    /**
+     * @param {number} from degrees
+     * @param {number} span degrees across `pixels`
+     * @param {number} pixels
+     * @param {(degrees: number, decimals: number) => void} draw
+     */
+    const rule = (from, span, pixels, draw) => {
+      const minutes = (span * 60 * 280) / pixels;
+      const step = minutes < 60 ? Math.min(30, roundStep(minutes)) : 60 * roundStep(minutes / 60);
+      const decimals = Math.max(0, -Math.floor(Math.log10(step) + 1e-9));
+      for (let line = Math.ceil((from * 60) / step); line * step < (from + span) * 60; line++) {
+        draw((line * step) / 60, decimals);
+      }
+    };
+    rule(south, north - south, pen.height, (latitude, decimals) => {
+      const [, y] = viewport.point([latitude, west]);
+      pen.path([[0, y], [pen.width, y]]).stroke("grid", 1);
+      if (y > 40) pen.text(coordinate(latitude, "NS", decimals), [5, y - 9], "dim");
+    });
+    rule(west, Math.min(360, pen.width / viewport.pixelsPerUnit), pen.width, (longitude, decimals) => {
+      const [x] = viewport.point([north, longitude]);
+      pen.path([[x, 0], [x, pen.height]]).stroke("grid", 1);
+      pen.text(coordinate(wrapped(longitude), "EW", decimals), [x + 5, 12], "dim");
+    });
+  }
+
+  /** @param {Drawing} drawing */
+  fences({ keep_in, keep_out }) {
+    const { pen } = this;
+    /** @param {Position[]} corners */
+    const ring = (corners) => this.#line([...corners, ...corners.slice(0, 1)]);
+    if (keep_in) {
+      const inside = ring(keep_in);
+      pen.path(inside, [[0, 0], [pen.width, 0], [pen.width, pen.height], [0, pen.height]]).fill("danger", 0.1);
+      pen.polygon(inside).stroke("danger", 2);
+    }
+    for (const fence of keep_out) pen.polygon(ring(fence)).fill("danger", 0.16).stroke("danger", 2);
+  }
+
+  /**
+   * @param {Position[]} route
+   * @param {string} colour
+   * @param {number} next the index of the one that the vehicle is making for
+   */
+  #waypoints(route, colour, next = -1) {
+    const all = route.map((position, index) => ({ at: this.viewport.point(position), index }));
+    const seen = all.filter(({ at }) => this.viewport.shows(at, 20));
+    for (const { at, index } of seen.length > MOST_MARKS ? seen.filter(({ index }) => index === next) : seen) {
+      this.pen.circle(at, index === next ? 8 : 5).fill(index === next ? colour : "paper").stroke(colour, 2);
+      if (route.length > 1) this.pen.text(String(index + 1), [at[0] + 9, at[1] - 12], colour, { bold: true });
+    }
+  }
+
+  /**
+   * Steps that are not being sailed yet.
+   * @param {Outline[]} steps
+   * @param {string} colour
+   */
+  plan(steps, colour) {
+    this.pen.path(...steps.map(({ line }) => this.#line(line))).stroke(colour, 2, [7, 5]);
+    this.#waypoints(steps.flatMap((step) => (step.do === "waypoints" ? step.line : [])), colour);
+  }
+
+  /** @param {Picture} picture */
+  order({ drawing: { order, origin, mission }, view }) {
+    this.plan(mission.slice(view.state.mission?.step), "route");
+    if (!order) return;
+    const isRoute = order.do === "waypoints";
+    this.pen.path(this.#line(isRoute && origin ? [origin, ...order.line] : order.line)).stroke("route", 3);
+    if (isRoute) this.#waypoints(order.line, "route", view.progress?.waypoint);
+  }
+
+  /** @param {Picture} picture */
+  track({ samples, view }) {
+    const positions = samples.map((sample) => sample.position);
+    if (view.state.navigation) positions.push(view.state.navigation.position);
+    this.pen.path(this.#line(positions)).stroke("track", 2);
+  }
+
+  /**
+   * Where each will be when they are nearest, and how far apart.
+   * @param {Contact} contact
+   * @param {Navigation} own
+   * @param {string} colour
+   */
+  #closestApproach({ position, course, speed, closest }, own, colour) {
+    if (!closest || closest.seconds <= 0) return;
+    const { pen, viewport } = this;
+    const hers = viewport.point(moved(position, course ?? 0, (speed ?? 0) * closest.seconds));
+    const ours = viewport.point(moved(own.position, own.course, own.speed * closest.seconds));
+    pen.path([viewport.point(position), hers], [viewport.point(own.position), ours]).stroke(colour, 1.5, [2, 4]);
+    pen.path([hers, ours]).stroke(colour, 1.5);
+    for (const end of [hers, ours]) pen.circle(end, 3).fill(colour);
+    /** @type {Point} */
+    const beside = [(hers[0] + ours[0]) / 2 + 8, (hers[1] + ours[1]) / 2];
+    pen.text(`CPA ${distance(closest.distance)}`, beside, colour, { bold: true });
+  }
+
+  /** @param {View} view */
+  contacts({ state, limits, hull }) {
+    const { pen, viewport } = this;
+    const near = CLOSE_PASS * (limits?.clearance ?? 10 * hull.length);
+    let named = 0;
+    for (const contact of state.contacts) {
+      const { position, course, speed, closest } = contact;
+      const [at, colour] = [viewport.point(position), threat(contact, limits) || "good"];
+      if (!viewport.shows(at, 300)) continue;
+      const labelled = named++ < MOST_NAMES || colour !== "good";
+      if (labelled && state.navigation && closest && closest.distance < near) {
+        this.#closestApproach(contact, state.navigation, colour);
+      }
+      const moving = course !== null && speed !== null && speed > 0.2;
+      if (moving) pen.path([at, viewport.point(moved(position, course, speed * VECTOR))]).stroke(colour, 2);
+      this.#symbol(moving ? SHIP : MARK, position, moving ? course : 0, contact.length ?? 0);
+      pen.fill(FILLS[colour] ?? "paper").stroke(colour, 2);
+      if (labelled) pen.text(contactName(contact).slice(0, 24), [at[0] + 16, at[1] + 16], colour, { bold: true });
+    }
+  }
+
+  /** @param {View} view */
+  vehicle({ state: { navigation }, hull }) {
+    if (!navigation) return;
+    const { position, heading, course, speed, stale } = navigation;
+    const [at, ahead] = [this.viewport.point(position), this.viewport.point(moved(position, course, speed * VECTOR))];
+    if (!stale) this.pen.path([at, ahead]).stroke("ink", 2);
+    this.#symbol(HULL, position, heading, hull.length).stroke("paper", 5).fill(stale ? "paper" : "ink");
+    if (stale) this.pen.stroke("danger", 2).text("Last known", [at[0] + 18, at[1]], "danger", { bold: true });
+  }
+
+  /**
+   * The point that is waiting to be confirmed.
+   * @param {Position} position
+   * @param {Navigation | null} own
+   */
+  target(position, own) {
+    const [x, y] = this.viewport.point(position);
+    if (own) this.pen.path(this.#line([own.position, position])).stroke("ink", 1.5, [7, 5]);
+    this.pen.circle([x, y], 12).stroke("ink", 2.5);
+    this.pen.path([[x - 20, y], [x + 20, y]], [[x, y - 20], [x, y + 20]]).stroke("ink", 1.5);
+  }
+}
