@@ -124,8 +124,8 @@ export class Chart {
     const [picture, { target, plan }] = [this.#picture, this.#proposal];
     if (!picture || !this.#fitted) return;
     const layers = new Layers(new Pen(this.#canvas), this.#viewport);
-    layers.graticule();
     layers.fences(picture.drawing);
+    layers.graticule();
     layers.order(picture);
     layers.track(picture);
     if (plan) layers.plan(plan, "ink");

@@ -109,7 +109,7 @@ export class Commands {
    * @param {string} done
    */
   #order(order, done) {
-    void this.#send(link.order(order), "Sending…", done, "Not taken");
+    void this.#send(link.order(order, this.#view?.state.uptime ?? 0), "Sending…", done, "Not confirmed");
   }
 
   /**
@@ -126,7 +126,7 @@ export class Commands {
       await answer;
       if (closings === this.#closings) this.#notify(done, "good");
     } catch (error) {
-      this.#notify(`${failed}: ${/** @type {Error} */ (error).message}`, "danger");
+      this.#notify(`${error instanceof link.Refusal ? "Refused" : failed}: ${/** @type {Error} */ (error).message}`, "danger");
     }
   }
 

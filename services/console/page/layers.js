@@ -3,7 +3,7 @@
 /** @import { Viewport } from "./projection.js" */
 /** @import { Contact, Drawing, Navigation, Outline, Picture, Point, Position, View } from "./types.js" */
 import { contactName, coordinate, distance, roundStep } from "./format.js";
-import { threat } from "./panels.js";
+import { MAKING_WAY, threat } from "./panels.js";
 import { greatCircle, moved, wrapped } from "./projection.js";
 
 /** A vector shows where this many seconds lead. */
@@ -131,16 +131,18 @@ export class Layers {
   order({ drawing: { order, origin, mission }, view }) {
     this.plan(mission.slice(view.state.mission?.step), "route");
     if (!order) return;
-    const isRoute = order.do === "waypoints";
-    this.pen.path(this.#line(isRoute && origin ? [origin, ...order.line] : order.line)).stroke("route", 3);
-    if (isRoute) this.#waypoints(order.line, "route", view.progress?.waypoint);
+    const [isRoute, next] = [order.do === "waypoints", view.progress?.waypoint ?? 0];
+    const whole = isRoute && origin ? [origin, ...order.line] : order.line;
+    this.pen.path(this.#line(whole.slice(0, next + 1))).stroke("route", 1);
+    this.pen.path(this.#line(whole.slice(next))).stroke("route", 3);
+    if (isRoute) this.#waypoints(order.line, "route", next);
   }
 
   /** @param {Picture} picture */
   track({ samples, view }) {
     const positions = samples.map((sample) => sample.position);
     if (view.state.navigation) positions.push(view.state.navigation.position);
-    this.pen.path(this.#line(positions)).stroke("track", 2);
+    this.pen.path(this.#line(positions)).stroke("water", 4.5).stroke("track", 2.5);
   }
 
   /**
@@ -175,11 +177,13 @@ export class Layers {
       if (labelled && state.navigation && closest && closest.distance < near) {
         this.#closestApproach(contact, state.navigation, colour);
       }
-      const moving = course !== null && speed !== null && speed > 0.2;
+      const moving = course !== null && speed !== null && speed >= MAKING_WAY;
       if (moving) pen.path([at, viewport.point(moved(position, course, speed * VECTOR))]).stroke(colour, 2);
       this.#symbol(moving ? SHIP : MARK, position, moving ? course : 0, contact.length ?? 0);
       pen.fill(FILLS[colour] ?? "paper").stroke(colour, 2);
-      if (labelled) pen.text(contactName(contact).slice(0, 24), [at[0] + 16, at[1] + 16], colour, { bold: true });
+      if (!labelled || !viewport.shows(at, 0)) continue;
+      const [side, align] = at[0] > pen.width - 240 ? [-1, /** @type {const} */ ("right")] : [1, undefined];
+      pen.text(contactName(contact).slice(0, 24), [at[0] + 14 * side, at[1] + 18], colour, { align, bold: true });
     }
   }
 
@@ -188,7 +192,7 @@ export class Layers {
     if (!navigation) return;
     const { position, heading, course, speed, stale } = navigation;
     const [at, ahead] = [this.viewport.point(position), this.viewport.point(moved(position, course, speed * VECTOR))];
-    if (!stale) this.pen.path([at, ahead]).stroke("ink", 2);
+    if (!stale) this.pen.path([at, ahead]).stroke("water", 5).stroke("ink", 2).circle(ahead, 3).fill("ink");
     this.#symbol(HULL, position, heading, hull.length).stroke("paper", 5).fill(stale ? "paper" : "ink");
     if (stale) this.pen.stroke("danger", 2).text("Last known", [at[0] + 18, at[1]], "danger", { bold: true });
   }

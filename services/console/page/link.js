@@ -8,6 +8,9 @@ const PATIENCE = 8000;
 const BULK_PATIENCE = 130_000;
 const MOST_SAMPLES = 3600;
 
+/** The vehicle has said no. After any other error, what was asked may have been done. */
+export class Refusal extends Error {}
+
 /**
  * @param {string} path
  * @param {RequestInit} request
@@ -21,11 +24,14 @@ async function ask(path, request = {}, patience = PATIENCE) {
   });
   if (response.ok) return response.json();
   const refusal = await response.json().catch(() => ({ error: response.statusText }));
-  throw new Error(refusal.error);
+  throw response.status < 500 ? new Refusal(refusal.error) : new Error(refusal.error);
 }
 
-/** @param {object} wanted */
-export const order = (wanted) => ask("api/orders", { method: "POST", body: JSON.stringify(wanted) });
+/**
+ * @param {object} wanted
+ * @param {number} asOf the uptime of the picture that it was given from
+ */
+export const order = (wanted, asOf) => ask(`api/orders?as_of=${asOf}`, { method: "POST", body: JSON.stringify(wanted) });
 
 export const stop = () => ask("api/stop", { method: "POST" });
 

@@ -4,6 +4,8 @@ import { element, fill, part } from "./dom.js";
 import { contactName, counted, direction, distance, duration } from "./format.js";
 
 const MOST_LISTED = 30;
+/** Metres a second. The course of anything slower is noise. */
+export const MAKING_WAY = 0.2;
 /** Seconds. A closest approach further off than this is no threat yet. */
 const HORIZON = 900;
 
@@ -40,7 +42,8 @@ const cell = (first, second) => element("td", "", element("b", "", first), eleme
  */
 function contactRow(contact, limits) {
   const { closest, course, speed, encounter } = contact;
-  const motion = course === null || speed === null ? "motion unknown" : `${direction(course)} at ${speed.toFixed(1)} m/s`;
+  let motion = "motion unknown";
+  if (speed !== null) motion = speed < MAKING_WAY ? "stationary" : `${direction(course ?? 0)} at ${speed.toFixed(1)} m/s`;
   return element(
     "tr",
     threat(contact, limits),

@@ -2,7 +2,8 @@
 /** @import { Picture, Point, Sample } from "./types.js" */
 import { Pen } from "./canvas.js";
 import { element, part } from "./dom.js";
-import { roundStep } from "./format.js";
+import { direction, roundStep } from "./format.js";
+import { wrapped } from "./projection.js";
 
 /**
  * @typedef {(sample: Sample) => number | null | undefined} Series
@@ -17,11 +18,36 @@ import { roundStep } from "./format.js";
 /** @type {Strip[]} */
 const STRIPS = [
   { title: "Speed, m/s", actual: (it) => it.speed, wanted: (it) => it.wanted_speed, least: [0, 1] },
-  { title: "Heading, °", actual: (it) => it.heading, wanted: (it) => it.wanted_heading, least: [0, 360], axis: "compass" },
+  { title: "Heading", actual: (it) => it.heading, wanted: (it) => it.wanted_heading, least: [0, 360], axis: "compass" },
   { title: "Track error, m", actual: (it) => it.error, least: [-1, 1] },
   { title: "Depth, m", actual: (it) => it.depth, wanted: (it) => it.wanted_depth, least: [0, 1], axis: "downward" },
 ];
 const MARGIN = { left: 36, right: 10, top: 10, bottom: 20 };
+
+/**
+ * Where to cut the compass to lay it flat: at the direction that has been steered least.
+ * @param {number[]} directions
+ */
+function seam(directions) {
+  /** @param {number} cut */
+  const near = (cut) => directions.filter((steered) => Math.abs(wrapped(steered - cut)) < 15).length;
+  return [0, -45, -135, -180, -90, 45, 90, 135].reduce((best, cut) => (near(cut) < near(best) ? cut : best));
+}
+
+/**
+ * @param {Strip} strip
+ * @param {number[]} values
+ * @returns {{ low: number, high: number, step: number }}
+ */
+function scale({ least, axis }, values) {
+  if (axis === "compass") {
+    const low = seam(values);
+    return { low, high: low + 360, step: 90 };
+  }
+  const [lowest, highest] = [Math.min(least[0], ...values), Math.max(least[1], ...values)];
+  const step = roundStep((highest - lowest) / 1.8);
+  return { low: Math.floor(lowest / step + 0.1) * step, high: Math.ceil(highest / step) * step, step };
+}
 
 /**
  * @param {Pen} pen
@@ -29,26 +55,25 @@ const MARGIN = { left: 36, right: 10, top: 10, bottom: 20 };
  * @param {Picture} picture
  * @param {number} span seconds
  */
-function draw(pen, { actual, wanted, least, axis }, picture, span) {
-  const now = picture.view.state.uptime;
+function draw(pen, strip, picture, span) {
+  const [{ actual, wanted, axis }, now] = [strip, picture.view.state.uptime];
   const samples = picture.samples.filter((sample) => sample.at >= now - span);
-  const values = samples.flatMap((sample) => [actual(sample) ?? 0, wanted?.(sample) ?? 0]);
-  const [lowest, highest] = [axis === "downward" ? 0 : Math.min(least[0], ...values), Math.max(least[1], ...values)];
-  const step = axis === "compass" ? 90 : roundStep((highest - lowest) / 1.8);
-  const [low, high] = [Math.floor(lowest / step) * step, Math.ceil(highest / step) * step];
+  const values = samples.flatMap((sample) => [actual(sample) ?? [], wanted?.(sample) ?? []].flat());
+  const { low, high, step } = scale(strip, values);
   const [left, right, top, bottom] = [MARGIN.left, pen.width - MARGIN.right, MARGIN.top, pen.height - MARGIN.bottom];
   /** @param {number} value */
   const y = (value) => top + ((bottom - top) * (axis === "downward" ? value - low : high - value)) / (high - low);
 
-  for (let value = low; value < high + step / 2; value += step) {
+  for (let value = Math.ceil(low / step - 1e-9) * step; value < high + step / 4; value += step) {
     pen.path([[left, y(value)], [right, y(value)]]).stroke(Math.abs(value) < step / 2 ? "dim" : "rule", 1);
-    pen.text(String(Number(value.toFixed(3))), [left - 5, y(value)], "dim", { align: "right" });
+    const label = axis === "compass" ? direction(value) : String(Number(value.toFixed(3)));
+    pen.text(label, [left - 5, y(value)], "dim", { align: "right" });
   }
   pen.text(`−${span / 60} min`, [left, bottom + 11], "dim");
   pen.text("now", [right, bottom + 11], "dim", { align: "right" });
 
   /**
-   * A line is broken where there was no value, and where a heading goes through north.
+   * A line is broken where there was no value, and where a heading crosses the seam.
    * @param {Series} series
    */
   const lines = (series) => {
@@ -56,8 +81,9 @@ function draw(pen, { actual, wanted, least, axis }, picture, span) {
     const all = [];
     let last = { at: -Infinity, value: 0 };
     for (const sample of samples) {
-      const value = series(sample);
-      if (typeof value !== "number") continue;
+      const given = series(sample);
+      if (typeof given !== "number") continue;
+      const value = axis === "compass" ? low + ((given - low + 360) % 360) : given;
       const gap = sample.at - last.at > 3 * picture.view.period;
       if (gap || (axis === "compass" && Math.abs(value - last.value) > 180)) all.push([]);
       all.at(-1)?.push([right - ((right - left) * (now - sample.at)) / span, y(value)]);

@@ -46,7 +46,7 @@ function doing({ waypoint, waypoints, on_station, metres, seconds }, diverted) {
   if (diverted) words.push("Diverted by the guard");
   if (waypoints !== null && waypoints > 1) words.push(`Waypoint ${Math.min(waypoint + 1, waypoints)} of ${waypoints}`);
   if (on_station !== null) words.push("On station");
-  else if (metres > 0) words.push(`${distance(metres)} and ${duration(seconds)} to go`);
+  else if (metres > 0) words.push(`${distance(metres)}, ${duration(seconds)} left`);
   return words.join(" · ");
 }
 

@@ -60,6 +60,7 @@ pub(crate) struct Desk {
     asked: Mutex<BTreeMap<OrderId, Asked>>,
     /// When the stop was asked for, until the actor has seen to it.
     stop: Mutex<Option<Moment>>,
+    pub(crate) last_stop: Latest<Moment>,
     first_mission: Arc<Latest<Status>>,
     pub(crate) underway: Latest<Underway>,
 }
@@ -80,6 +81,7 @@ impl Desk {
             wishes,
             asked: Mutex::default(),
             stop: Mutex::default(),
+            last_stop: Latest::default(),
             first_mission: first_mission.clone(),
             underway: Latest::default(),
         })
@@ -93,7 +95,9 @@ impl Desk {
 
     /// Ends the order in hand from the caller's thread, so that it works without the actor too.
     pub(crate) fn stop(&self) -> Option<OrderId> {
-        *self.stop.lock() = Some(self.vessel.clock.now());
+        let now = self.vessel.clock.now();
+        *self.stop.lock() = Some(now);
+        self.last_stop.publish(now);
         let order = self.abort_in_hand();
         self.bell.ring();
         order

@@ -28,7 +28,9 @@ const ORDER_BYTES: usize = 4 << 10;
 /// Room for 100,000 points of GPX.
 const MISSION_BYTES: usize = 16 << 20;
 const NAME_BYTES: usize = 255;
-/// For a body. An order that has been on its way for longer is no longer what was meant.
+/// Real seconds.
+const ORDER_LIFE: f64 = 10.0;
+/// For a body.
 const ORDER_PATIENCE: Duration = Duration::from_secs(5);
 const UPLOAD_PATIENCE: Duration = Duration::from_secs(120);
 /// For the control thread to answer.
@@ -39,6 +41,7 @@ const FIRST_FIX_PATIENCE: Duration = Duration::from_secs(3);
 const POLL: Duration = Duration::from_millis(10);
 
 type Shared = State<Arc<Console>>;
+type Parameters<T> = Result<Query<T>, QueryRejection>;
 type Answer<T = Json<Value>> = Result<T, Refusal>;
 
 pub(crate) fn router(console: Arc<Console>, door: Door) -> Router {
@@ -152,8 +155,31 @@ fn wish(console: &Console, order: Order) -> Answer<Wish> {
     })
 }
 
-async fn order(State(console): Shared, body: Body) -> Answer {
-    let body = read(body, ORDER_BYTES, ORDER_PATIENCE).await?;
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Basis {
+    /// The uptime of the state from which the order was given.
+    as_of: Option<f64>,
+}
+
+/// A radio link that comes back may deliver an order that was given up long ago, or after a stop.
+fn check_timely(console: &Console, as_of: f64) -> Answer<()> {
+    let clock = &console.fittings.vessel.clock;
+    let age = (clock.now().seconds() - as_of) / clock.real_seconds(1.0);
+    // The uptime that a client has was rounded, and may be a little ahead.
+    let why = if !(-1.0..=ORDER_LIFE).contains(&age) {
+        format!("it was given from a state that is over {ORDER_LIFE} s old")
+    } else if console.desk.last_stop.get().is_some_and(|stop| as_of < stop.seconds()) {
+        "the vehicle has been stopped since it was given".into()
+    } else {
+        return Ok(());
+    };
+    Err(Refusal::new(StatusCode::CONFLICT, why))
+}
+
+async fn order(State(console): Shared, query: Parameters<Basis>, body: Body) -> Answer {
+    let (Query(Basis { as_of }), body) = (query?, read(body, ORDER_BYTES, ORDER_PATIENCE).await?);
+    as_of.map_or(Ok(()), |as_of| check_timely(&console, as_of))?;
     let wish = wish(&console, serde_json::from_slice(&body).map_err(Refusal::bad_input)?)?;
     if let Some(why) = console.fittings.vessel.health.given_up(orders::ACTOR) {
         return Err(Refusal::unavailable(why));
@@ -187,12 +213,8 @@ struct Upload {
     route: Option<String>,
 }
 
-async fn load(
-    State(console): Shared,
-    query: Result<Query<Upload>, QueryRejection>,
-    body: Body,
-) -> Answer<Response> {
-    let Query(Upload { name, route }) = query.map_err(|error| Refusal::bad_input(error.body_text()))?;
+async fn load(State(console): Shared, query: Parameters<Upload>, body: Body) -> Answer<Response> {
+    let Query(Upload { name, route }) = query?;
     if name.len() > NAME_BYTES {
         return Err(Refusal::bad_input(format!("the limit for a file's name is {NAME_BYTES} bytes")));
     }
