@@ -1,3 +1,4 @@
+/** @import { Mark } from "./layers.js" */
 /** @import { Outline, Picture, Point, Position } from "./types.js" */
 import { Pen } from "./canvas.js";
 import { find, part } from "./dom.js";
@@ -22,6 +23,8 @@ export class Chart {
   #queued = false;
   /** What the operator has yet to confirm. @type {{ target?: Position, plan?: Outline[] }} */
   #proposal = {};
+  /** What the lower canvas was drawn from, and the waypoints on it. @type {{ of: unknown[], marks: Mark[] }} */
+  #backdrop = { of: [], marks: [] };
 
   /** @param {(position: Position, low: boolean) => void} picked is told if the tap was in the lower half */
   constructor(picked) {
@@ -85,7 +88,7 @@ export class Chart {
 
   #sailed() {
     const drawing = this.#picture?.drawing;
-    return drawing ? [...drawing.mission, ...(drawing.order ? [drawing.order] : [])] : [];
+    return drawing ? [...drawing.later, ...(drawing.order ? [drawing.order] : [])] : [];
   }
 
   /** @param {Outline[]} outlines */
@@ -119,16 +122,31 @@ export class Chart {
     });
   }
 
+  /**
+   * A long route is slow to draw, and a tap on STOP would wait for it, so it is drawn only when it changes.
+   * @param {Picture} picture
+   * @param {Outline[] | undefined} plan
+   */
+  #drawBackdrop({ drawing, view }, plan) {
+    const [viewport, next] = [this.#viewport, view.progress?.waypoint ?? 0];
+    const { width, height, pixelsPerUnit } = viewport;
+    const of = [drawing, plan, next, width, height, pixelsPerUnit, devicePixelRatio, ...viewport.position([0, 0])];
+    if (of.every((input, index) => input === this.#backdrop.of[index])) return;
+    const layers = new Layers(new Pen(find("backdrop", HTMLCanvasElement)), viewport);
+    layers.fences(drawing);
+    layers.graticule();
+    const marks = [...layers.plan(drawing.later, "route"), ...layers.order(drawing, next), ...layers.plan(plan ?? [], "ink")];
+    this.#backdrop = { of, marks };
+  }
+
   #draw() {
     this.#measure();
     const [picture, { target, plan }] = [this.#picture, this.#proposal];
     if (!picture || !this.#fitted) return;
+    this.#drawBackdrop(picture, plan);
     const layers = new Layers(new Pen(this.#canvas), this.#viewport);
-    layers.fences(picture.drawing);
-    layers.graticule();
-    layers.order(picture);
     layers.track(picture);
-    if (plan) layers.plan(plan, "ink");
+    layers.marks(this.#backdrop.marks);
     layers.contacts(picture.view);
     if (target) layers.target(target, picture.view.state.navigation);
     layers.vehicle(picture.view);

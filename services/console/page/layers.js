@@ -3,15 +3,18 @@
 /** @import { Viewport } from "./projection.js" */
 /** @import { Contact, Drawing, Navigation, Outline, Picture, Point, Position, View } from "./types.js" */
 import { contactName, coordinate, distance, roundStep } from "./format.js";
-import { MAKING_WAY, threat } from "./panels.js";
+import { HORIZON, MAKING_WAY, threat } from "./panels.js";
 import { greatCircle, moved, wrapped } from "./projection.js";
+
+/** @typedef {{ at: Point, colour: string, name: string, next: boolean }} Mark */
 
 /** A vector shows where this many seconds lead. */
 const VECTOR = 30;
 /** More marks or names than this in sight would hide the chart. */
 const MOST_MARKS = 150;
 const MOST_NAMES = 20;
-/** The closest approach is drawn when it is within this many clearances. */
+const MOST_DASHED = 5000;
+/** The closest approach is drawn for one that the guard steers by, or within this many clearances. */
 const CLOSE_PASS = 4;
 /** Of a contact, by her threat. @type {Record<string, string>} */
 const FILLS = { caution: "amber", danger: "danger" };
@@ -20,7 +23,7 @@ const HULL = [[0, -0.55], [0.17, -0.28], [0.21, 0], [0.19, 0.45], [-0.19, 0.45],
 /** @type {Point[]} */
 const SHIP = [[0, -0.55], [0.27, 0.45], [-0.27, 0.45]];
 /** @type {Point[]} */
-const MARK = [[0, -0.35], [0.35, 0], [0, 0.35], [-0.35, 0]];
+const DIAMOND = [[0, -0.35], [0.35, 0], [0, 0.35], [-0.35, 0]];
 
 export class Layers {
   /**
@@ -104,38 +107,54 @@ export class Layers {
   }
 
   /**
+   * The waypoints that are in sight, or only the next if they are too many.
    * @param {Position[]} route
    * @param {string} colour
    * @param {number} next the index of the one that the vehicle is making for
+   * @returns {Mark[]}
    */
-  #waypoints(route, colour, next = -1) {
-    const all = route.map((position, index) => ({ at: this.viewport.point(position), index }));
-    const seen = all.filter(({ at }) => this.viewport.shows(at, 20));
-    for (const { at, index } of seen.length > MOST_MARKS ? seen.filter(({ index }) => index === next) : seen) {
-      this.pen.circle(at, index === next ? 8 : 5).fill(index === next ? colour : "paper").stroke(colour, 2);
-      if (route.length > 1) this.pen.text(String(index + 1), [at[0] + 9, at[1] - 12], colour, { bold: true });
+  #marksOf(route, colour, next = -1) {
+    const seen = route.flatMap((position, index) => {
+      const at = this.viewport.point(position);
+      const name = route.length > 1 ? String(index + 1) : "";
+      return this.viewport.shows(at, 20) ? [{ at, colour, name, next: index === next }] : [];
+    });
+    return seen.length > MOST_MARKS ? seen.filter((mark) => mark.next) : seen;
+  }
+
+  /** @param {Mark[]} marks */
+  marks(marks) {
+    for (const { at, colour, name, next } of marks) {
+      this.pen.circle(at, next ? 8 : 5).fill(next ? colour : "paper").stroke(colour, 2);
+      this.pen.text(name, [at[0] + 9, at[1] - 12], colour, { bold: true });
     }
   }
 
   /**
-   * Steps that are not being sailed yet.
+   * Draws steps that are not being sailed yet, and returns their marks.
    * @param {Outline[]} steps
    * @param {string} colour
    */
   plan(steps, colour) {
-    this.pen.path(...steps.map(({ line }) => this.#line(line))).stroke(colour, 2, [7, 5]);
-    this.#waypoints(steps.flatMap((step) => (step.do === "waypoints" ? step.line : [])), colour);
+    const lines = steps.map(({ line }) => this.#line(line));
+    // Dashes are slow to draw, and lost in so dense a route.
+    const dashes = lines.reduce((sum, line) => sum + line.length, 0) > MOST_DASHED ? [] : [7, 5];
+    for (const line of lines) this.pen.path(line).stroke(colour, 2, dashes);
+    return this.#marksOf(steps.flatMap((step) => (step.do === "waypoints" ? step.line : [])), colour);
   }
 
-  /** @param {Picture} picture */
-  order({ drawing: { order, origin, mission }, view }) {
-    this.plan(mission.slice(view.state.mission?.step), "route");
-    if (!order) return;
-    const [isRoute, next] = [order.do === "waypoints", view.progress?.waypoint ?? 0];
+  /**
+   * Draws the order in hand, thinly where it has been sailed, and returns its marks.
+   * @param {Drawing} drawing
+   * @param {number} next
+   */
+  order({ order, origin }, next) {
+    if (!order) return [];
+    const isRoute = order.do === "waypoints";
     const whole = isRoute && origin ? [origin, ...order.line] : order.line;
     this.pen.path(this.#line(whole.slice(0, next + 1))).stroke("route", 1);
     this.pen.path(this.#line(whole.slice(next))).stroke("route", 3);
-    if (isRoute) this.#waypoints(order.line, "route", next);
+    return isRoute ? this.#marksOf(order.line, "route", next) : [];
   }
 
   /** @param {Picture} picture */
@@ -152,16 +171,17 @@ export class Layers {
    * @param {string} colour
    */
   #closestApproach({ position, course, speed, closest }, own, colour) {
-    if (!closest || closest.seconds <= 0) return;
+    if (!closest || closest.seconds <= 0 || closest.seconds > HORIZON) return;
     const { pen, viewport } = this;
     const hers = viewport.point(moved(position, course ?? 0, (speed ?? 0) * closest.seconds));
     const ours = viewport.point(moved(own.position, own.course, own.speed * closest.seconds));
     pen.path([viewport.point(position), hers], [viewport.point(own.position), ours]).stroke(colour, 1.5, [2, 4]);
     pen.path([hers, ours]).stroke(colour, 1.5);
     for (const end of [hers, ours]) pen.circle(end, 3).fill(colour);
-    /** @type {Point} */
-    const beside = [(hers[0] + ours[0]) / 2 + 8, (hers[1] + ours[1]) / 2];
-    pen.text(`CPA ${distance(closest.distance)}`, beside, colour, { bold: true });
+    const [x, y] = [(hers[0] + ours[0]) / 2, (hers[1] + ours[1]) / 2];
+    const left = x < viewport.point(own.position)[0];
+    const words = `CPA ${distance(closest.distance)}`;
+    pen.text(words, [x + (left ? -10 : 10), y], colour, { align: left ? "right" : "left", bold: true });
   }
 
   /** @param {View} view */
@@ -174,12 +194,12 @@ export class Layers {
       const [at, colour] = [viewport.point(position), threat(contact, limits) || "good"];
       if (!viewport.shows(at, 300)) continue;
       const labelled = named++ < MOST_NAMES || colour !== "good";
-      if (labelled && state.navigation && closest && closest.distance < near) {
+      if (labelled && state.navigation && closest && (closest.distance < near || contact.encounter)) {
         this.#closestApproach(contact, state.navigation, colour);
       }
       const moving = course !== null && speed !== null && speed >= MAKING_WAY;
       if (moving) pen.path([at, viewport.point(moved(position, course, speed * VECTOR))]).stroke(colour, 2);
-      this.#symbol(moving ? SHIP : MARK, position, moving ? course : 0, contact.length ?? 0);
+      this.#symbol(moving ? SHIP : DIAMOND, position, moving ? course : 0, contact.length ?? 0);
       pen.fill(FILLS[colour] ?? "paper").stroke(colour, 2);
       if (!labelled || !viewport.shows(at, 0)) continue;
       const [side, align] = at[0] > pen.width - 240 ? [-1, /** @type {const} */ ("right")] : [1, undefined];

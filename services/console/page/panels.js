@@ -7,7 +7,7 @@ const MOST_LISTED = 30;
 /** Metres a second. The course of anything slower is noise. */
 export const MAKING_WAY = 0.2;
 /** Seconds. A closest approach further off than this is no threat yet. */
-const HORIZON = 900;
+export const HORIZON = 900;
 
 /**
  * @param {Contact} contact

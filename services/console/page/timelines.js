@@ -37,13 +37,9 @@ function timeline(order, samples, progress, now) {
   return element("div", "timeline", ...bars);
 }
 
-/**
- * @param {Progress} progress
- * @param {boolean} diverted
- */
-function doing({ waypoint, waypoints, on_station, metres, seconds }, diverted) {
+/** @param {Progress} progress */
+function doing({ waypoint, waypoints, on_station, metres, seconds }) {
   const words = [];
-  if (diverted) words.push("Diverted by the guard");
   if (waypoints !== null && waypoints > 1) words.push(`Waypoint ${Math.min(waypoint + 1, waypoints)} of ${waypoints}`);
   if (on_station !== null) words.push("On station");
   else if (metres > 0) words.push(`${distance(metres)}, ${duration(seconds)} left`);
@@ -57,7 +53,7 @@ function doing({ waypoint, waypoints, on_station, metres, seconds }, diverted) {
 function orderRow(order, { view: { state, progress: inHand }, samples }) {
   const progress = order.status === "executing" ? inHand : null;
   const own = samples.filter((sample) => sample.order === order.id);
-  const words = order.reason ?? (progress && doing(progress, own.at(-1)?.diverted ?? false));
+  const words = order.reason ?? (progress && doing(progress));
   const given = `${timeOfDay(state.time - state.uptime + order.given)} from ${order.source}`;
   const lasted = order.started === null ? "" : duration((order.ended ?? state.uptime) - order.started);
   return element(
@@ -67,6 +63,7 @@ function orderRow(order, { view: { state, progress: inHand }, samples }) {
     order.started !== null && timeline(order, own, progress, state.uptime),
     element("div", "row quiet", element("span", "", given), element("span", "", lasted)),
     words ? element("div", "", words) : null,
+    progress && own.at(-1)?.diverted ? element("div", "tag caution", "Diverted by the guard") : null,
   );
 }
 

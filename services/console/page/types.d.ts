@@ -104,7 +104,8 @@ export interface Drawing {
   keep_out: Position[][];
   order: Outline | null;
   origin: Position | null;
-  mission: Outline[];
+  /** The steps of the mission that are still to come. */
+  later: Outline[];
 }
 
 export interface Actor {

@@ -44,7 +44,8 @@ impl Door {
         let name = authority.host();
         let address = name.trim_matches(['[', ']']).parse::<IpAddr>().map(|address| address.to_canonical());
         let mut names = self.hosts.iter().map(String::as_str).chain(["localhost"]);
-        address.is_ok_and(|address| address.is_loopback() || address == local.to_canonical())
+        let own = [local, self.address.ip()].map(|own| own.to_canonical());
+        address.is_ok_and(|address| address.is_loopback() || own.contains(&address))
             || names.any(|known| known.eq_ignore_ascii_case(name))
     }
 

@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::sync::Arc;
 
 use serde::Serialize;
 use tideward_core::maneuver::{Direction, Goal, Pattern};
@@ -10,7 +9,7 @@ use tideward_core::progress::Progress;
 use tideward_core::{Position, Vessel};
 use tideward_mission::Step;
 
-use crate::orders::Loaded;
+use crate::orders::Underway;
 use crate::state::place;
 use crate::{Console, Planner};
 
@@ -33,7 +32,8 @@ pub(crate) struct Drawing {
     order: Option<Outline>,
     /// Where the vehicle was when the order began.
     origin: Option<[f64; 2]>,
-    mission: Vec<Outline>,
+    /// The steps of the console's mission that are still to come.
+    later: Vec<Outline>,
 }
 
 fn line(positions: &[Position]) -> Line {
@@ -79,15 +79,15 @@ fn progress_in_hand(vessel: &Vessel) -> Option<Progress> {
     vessel.progress.get().filter(|progress| progress.order == order)
 }
 
-fn running_mission(console: &Console) -> Option<Arc<Loaded>> {
-    console.desk.underway.get().filter(|it| it.status.outcome.is_none()).map(|it| it.mission)
+fn running_mission(console: &Console) -> Option<Underway> {
+    console.desk.underway.get().filter(|underway| underway.status.outcome.is_none())
 }
 
 /// Changes whenever [`drawing`] does.
 pub(crate) fn revision(console: &Console) -> String {
     let (vessel, mut hasher) = (&*console.fittings.vessel, DefaultHasher::new());
     progress_in_hand(vessel).map(|progress| (progress.order, progress.layout.is_some())).hash(&mut hasher);
-    running_mission(console).map(|mission| mission.id).hash(&mut hasher);
+    running_mission(console).map(|it| (it.mission.id, it.status.step)).hash(&mut hasher);
     let restrictions = vessel.restrictions.in_force.get().unwrap_or_default();
     let corners = restrictions.values().flat_map(|restriction| &restriction.keep_out).flatten();
     corners.for_each(|corner| corner.degrees().map(f64::to_bits).hash(&mut hasher));
@@ -108,6 +108,7 @@ pub(crate) fn drawing(console: &Console) -> Drawing {
             line: line(&fittings.planner.outline(&settled(&maneuver.goal, &progress))),
         }),
         origin: progress.map(|progress| place(progress.origin)),
-        mission: running_mission(console).map_or_else(Vec::new, |it| steps(&it.steps, &*fittings.planner)),
+        later: running_mission(console)
+            .map_or_else(Vec::new, |it| steps(&it.mission.steps[it.status.step..], &*fittings.planner)),
     }
 }

@@ -1,6 +1,6 @@
 //! The operator's page, and the HTTP server that also answers `/healthz` and `/metrics`.
 //!
-//! The server has a thread of its own and reads the vessel's topics, so a client costs control nothing.
+//! The server has a thread of its own and reads the vessel's topics, so control waits for no client.
 //! Two small actors work on the control thread: one keeps the history, and one gives the orders.
 
 mod access;

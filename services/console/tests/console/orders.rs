@@ -167,6 +167,7 @@ fn a_mission_waits_to_be_started_and_is_sailed_step_by_step() {
     for (point, step) in points.into_iter().zip(1..) {
         assert_bound_for(&rig, point);
         assert_eq!(mission(&rig), json!([step, "executing"]));
+        assert_eq!(rig.get("/page/drawing").json()["later"].as_array().unwrap().len(), 2 - step);
         rig.arrive();
         rig.settle();
     }

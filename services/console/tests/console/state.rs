@@ -54,6 +54,10 @@ fn health_names_each_reason_why_the_vehicle_cannot_be_commanded() {
     assert_eq!(rig.get("/api/state").json()["navigation"]["stale"], true);
 
     fix_for_ever(&mut rig);
+    rig.vessel.health.raise("failsafe.stale_navigation", "there was no heading");
+    rig.get("/healthz").says(503, "no heading");
+    rig.vessel.health.clear("failsafe.stale_navigation");
+
     rig.vessel.interlocks.set("anchor", Failure::new(Cause::Resource, "it is down\nok"));
     assert_eq!(rig.get("/healthz").body, "the interlock anchor holds: it is down\\nok\n");
     rig.vessel.interlocks.lift("anchor");
