@@ -6,7 +6,7 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use tideward_core::actor::{Doorbell, Spec, Task};
 use tideward_core::control::Commander;
-use tideward_core::maneuver::{Goal, Maneuver, Until};
+use tideward_core::maneuver::Maneuver;
 use tideward_core::order::{Cause, Failure, HelmLine, News, OrderId, Outcome, Reply};
 use tideward_core::topic::{Latest, Queue, Subscription};
 use tideward_core::{Moment, Vessel};
@@ -28,8 +28,9 @@ pub(crate) struct Loaded {
     pub(crate) steps: Arc<[Step]>,
 }
 
+/// What the operator asks for.
 pub(crate) enum Wish {
-    Goal(Goal),
+    Maneuver(Arc<Maneuver>),
     Mission(Arc<Loaded>),
 }
 
@@ -165,10 +166,9 @@ impl Desk {
 
     fn give(&self, wish: Wish, answer: oneshot::Sender<Answer>) {
         let (order, mission) = match wish {
-            Wish::Goal(goal) => {
-                let span =
-                    tracing::info_span!(parent: None, "command", protocol = "console", kind = goal.name());
-                let maneuver = Arc::new(Maneuver { goal, until: Until::Canceled });
+            Wish::Maneuver(maneuver) => {
+                let kind = maneuver.goal.name();
+                let span = tracing::info_span!(parent: None, "command", protocol = "console", kind);
                 (Some(self.helm.order(Commander::Console, maneuver, span)), None)
             }
             Wish::Mission(mission) => {

@@ -14,7 +14,7 @@ use axum::{Json, Router, middleware};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tideward_core::Position;
-use tideward_core::maneuver::{Goal, Pace, Speed, SpeedMode, Waypoint};
+use tideward_core::maneuver::{Goal, Maneuver, Pace, Speed, SpeedMode, Until, Waypoint};
 use tideward_core::order::Cause;
 use tideward_mission::Options;
 use tokio::time::{sleep, timeout};
@@ -134,9 +134,10 @@ fn pace(speed: Option<f64>) -> Answer<Pace> {
 }
 
 fn wish(console: &Console, order: Order) -> Answer<Wish> {
+    let until_canceled = |goal| Wish::Maneuver(Arc::new(Maneuver { goal, until: Until::Canceled }));
     Ok(match order {
         Order::Go { position, speed } => {
-            Wish::Goal(Goal::Waypoints(vec![Waypoint::on_line(position, pace(speed)?)]))
+            until_canceled(Goal::Waypoints(vec![Waypoint::on_line(position, pace(speed)?)]))
         }
         Order::Hold { position, speed } => {
             let mut goal = console.fittings.planner.hold(position);
@@ -145,7 +146,7 @@ fn wish(console: &Console, order: Order) -> Answer<Wish> {
                 Goal::Drift(drift) => drift.transit.pace = pace(speed)?,
                 _ => {}
             }
-            Wish::Goal(goal)
+            until_canceled(goal)
         }
         Order::Mission { id } => {
             let gone =
