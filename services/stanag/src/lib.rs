@@ -1,14 +1,21 @@
-//! The STANAG 4586 Vehicle Specific Module.
+//! The STANAG 4586 Vehicle Specific Module (VSM), after the Edition 3 ratification draft.
+//!
+//! [`codec`] turns datagrams into messages. [`Vsm`] is given those and the time, works the vessel's topics, and
+//! returns datagrams. Only the [`gateway`] actor and its [`link`] know a socket.
 
-use serde::{Deserialize, Serialize};
-use tideward_core::document::BadValue;
+mod actor;
+pub mod codec;
+pub mod codes;
+pub mod id;
+pub mod link;
+mod mission;
+mod network;
+mod settings;
+mod steering;
+mod vsm;
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Settings {}
-
-impl Settings {
-    pub fn check(&self) -> Result<(), BadValue> {
-        Ok(())
-    }
-}
+pub use actor::{Gateway, gateway};
+pub use mission::{MOST_WAYPOINTS, outline::route_messages};
+pub use network::Network;
+pub use settings::Settings;
+pub use vsm::{Check, Vsm};
