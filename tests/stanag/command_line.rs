@@ -82,7 +82,7 @@ fn bad_link(vehicle: SocketAddr) -> SocketAddr {
 fn the_station_sails_a_route_to_its_end_over_a_bad_link() {
     let (address, state) = (free_address(), tempfile::tempdir().unwrap());
     let _vehicle =
-        Running::until(vehicle(address, &state, "--set=dds.domain=141 --set=sim.speedup=40"), "ready");
+        Running::until(vehicle(address, &state, "--set=dds.domain=97 --set=sim.speedup=40"), "ready");
     let relay = bad_link(address);
     let sailed = station(relay, ROUTE).output().unwrap();
     UdpSocket::bind("127.0.0.1:0").unwrap().send_to(&[], relay).unwrap();
@@ -98,7 +98,7 @@ fn the_station_sails_a_route_to_its_end_over_a_bad_link() {
 #[test]
 fn the_station_fails_when_it_is_refused_or_overridden_and_an_interrupt_stops_the_vehicle() {
     let (address, state) = (free_address(), tempfile::tempdir().unwrap());
-    let run = || vehicle(address, &state, "--set=dds.domain=142");
+    let run = || vehicle(address, &state, "--set=dds.domain=98");
     let _vehicle = Running::until(run(), "ready");
     let busy = run().output().unwrap();
     assert!(

@@ -188,3 +188,25 @@ async fn a_silent_controller_starts_the_lost_link_failsafe_and_may_come_back() {
     station.steer(&mut bench, 90.0, 1.0).await;
     station.until(&mut bench, 5.0, |it| it.last(SubsystemAlert::Priority) == Some(0)).await;
 }
+
+#[tokio::test(start_paused = true)]
+async fn the_helm_takes_every_loiter_that_was_raised_for_a_hull_with_a_rudder_in_a_current() {
+    for hull in ["vehicle.hull=remus100", "vehicle.hull=rhib"] {
+        let (mut bench, address) = listening_bench(&[hull, "sim.current={speed=0.4, toward=70}"]).await;
+        let mut station = Station::in_control(1, address, &mut bench).await;
+        let [latitude, longitude] = Chart::harbour().position(100.0, 100.0).degrees();
+        let position =
+            Message::of(SteeringCommand::Latitude, latitude).with(SteeringCommand::Longitude, longitude);
+        for shape in loiter_type::CIRCLE..=loiter_type::HOVER {
+            let loiter = Message::of(LoiterCommand::LoiterType, shape).with(LoiterCommand::Radius, 1.5);
+            station.send(&mut bench, &[loiter, position.clone(), select(mode::LOITER)]).await;
+            station.wait(&mut bench, 100).await;
+            assert_eq!(
+                (station.last(LoiterReport::LoiterType), station.alerts()),
+                (Some(shape), String::new()),
+                "{hull}"
+            );
+            assert!(station.last(LoiterReport::Radius) > Some(15) && in_hand(&bench).is_some());
+        }
+    }
+}

@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use serde_json::Value as Json;
 use tideward_core::WallTime;
-use tideward_stanag::codec::table::{Acknowledgement, SubsystemAlert};
+use tideward_stanag::codec::table::{Acknowledgement, AuthorisationRequest, SubsystemAlert};
 use tideward_stanag::codec::{self, Envelope, Kind, LARGEST_DATAGRAM, Message, json};
-use tideward_stanag::codes::alert_type;
+use tideward_stanag::codes::{alert_type, asset_mode};
 use tideward_stanag::id;
 use tokio::net::UdpSocket;
 use tokio::time::{Instant, sleep, timeout_at};
@@ -73,8 +73,17 @@ impl Session {
         while self.inbox.is_empty() && Instant::now() < deadline {
             if Instant::now() >= self.next_beat {
                 self.next_beat = Instant::now() + BEAT;
-                if self.standing != Standing::Apart {
-                    self.send(&[Message::new(Kind::Heartbeat)], false).await?;
+                match self.standing {
+                    Standing::Apart => {}
+                    Standing::Connected => self.send(&[Message::new(Kind::Heartbeat)], false).await?,
+                    // The answer says whether it still has control, in case the news that it has not was lost.
+                    Standing::Sailing => {
+                        self.send(
+                            &[Message::of(AuthorisationRequest::AssetMode, asset_mode::DISCOVER)],
+                            false,
+                        )
+                        .await?
+                    }
                 }
             }
             let mut datagram = [0; LARGEST_DATAGRAM + 1];

@@ -79,7 +79,7 @@ async fn watch(
         let Some((message, json)) = session.next(Instant::now() + session.patience).await? else {
             return Err(session.unanswered());
         };
-        if ![Kind::Heartbeat, Kind::Acknowledgement].contains(&message.kind()) {
+        if ![Kind::Heartbeat, Kind::Acknowledgement, Kind::AuthorisationResponse].contains(&message.kind()) {
             print(json)?;
         }
         if message.code(AuthorisationResponse::AccessGranted) == Some(access::NONE) {

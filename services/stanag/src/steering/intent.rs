@@ -21,6 +21,8 @@ pub(crate) struct Intent {
     /// Every #2002 so far, and every #2004: an absent field keeps its last value.
     pub(crate) steering: Message,
     loiter: Message,
+    pub(crate) heading_command: u32,
+    pub(crate) altitude_command: u32,
     /// For altitude, speed and course.
     pub(crate) preferences: [Preference; 3],
     pub(super) kept: Kept,
@@ -94,6 +96,8 @@ impl Default for Intent {
             mode: mode::NONE,
             steering: Message::new(Kind::SteeringCommand),
             loiter: Message::new(Kind::LoiterCommand),
+            heading_command: heading_command::NONE,
+            altitude_command: altitude_command::NONE,
             preferences: Default::default(),
             kept: Kept::default(),
             place: None,
@@ -136,7 +140,21 @@ impl Intent {
         use SteeringCommand::*;
         let mut next = self.clone();
         next.steering.absorb(command);
-        let turning = next.heading_command();
+        // Until a station gives a type, the value that it sent last says what it means.
+        let kind = |given, values: &[(SteeringCommand, u32)]| {
+            let implied = values.iter().find(|(field, _)| command.get(*field).is_some());
+            next.steering.code(given).or(implied.map(|(_, kind)| *kind))
+        };
+        let turns = [
+            (Heading, heading_command::HEADING),
+            (Course, heading_command::COURSE),
+            (TurnRate, heading_command::TURN_RATE),
+        ];
+        let levels =
+            [(Altitude, altitude_command::ALTITUDE), (VerticalSpeed, altitude_command::VERTICAL_SPEED)];
+        let turning = kind(HeadingCommandType, &turns).unwrap_or(self.heading_command);
+        next.altitude_command = kind(AltitudeCommandType, &levels).unwrap_or(self.altitude_command);
+        next.heading_command = turning;
         if command.get(Latitude).is_some() != command.get(Longitude).is_some() {
             return Err("a position needs both its latitude and its longitude".into());
         }
@@ -152,10 +170,10 @@ impl Intent {
         next.manual_way(craft)?.check(craft)?;
 
         let now = Kept::now(craft);
-        if turning != self.heading_command() {
+        if turning != self.heading_command {
             next.kept.heading = now.heading;
         }
-        if next.altitude_command() != self.altitude_command() {
+        if next.altitude_command != self.altitude_command {
             next.kept.way.level = now.way.level;
         }
         // A station that repeats its whole command is not sent back to the waypoint that it once named.
@@ -172,8 +190,12 @@ impl Intent {
         Ok(next)
     }
 
-    pub(crate) fn preferring(mut self, command: &Message) -> Self {
+    pub(crate) fn preferring(mut self, command: &Message, craft: &Craft) -> Self {
         use PreferenceCommand::*;
+        // A route that is left for a course by hand is left on the present heading and depth.
+        if self.place.is_some() && self.preferences[2].in_force() != preference::MANUAL {
+            self.kept = Kept::now(craft);
+        }
         for (preference, field) in self.preferences.iter_mut().zip([AltitudeMode, SpeedMode, CourseMode]) {
             // "Until reached" begins again only after another mode has been asked for.
             if let Some(asked) = command.code(field).filter(|asked| *asked != preference.asked) {
@@ -203,31 +225,11 @@ impl Intent {
         self.steering.set_at(SteeringCommand::WaypointNumber.index(), None);
     }
 
-    /// The type that was given, or until one is, that of the value that was.
-    fn command_type(&self, given: SteeringCommand, values: &[(SteeringCommand, u32)]) -> Option<u32> {
-        let implied = || values.iter().find(|(field, _)| self.steering.get(*field).is_some()).map(|it| it.1);
-        self.steering.code(given).or_else(implied)
-    }
-
-    pub(crate) fn heading_command(&self) -> u32 {
-        use SteeringCommand::*;
-        use heading_command::{COURSE, HEADING, NONE, TURN_RATE};
-        let values = [(Heading, HEADING), (Course, COURSE), (TurnRate, TURN_RATE)];
-        self.command_type(HeadingCommandType, &values).unwrap_or(NONE)
-    }
-
-    pub(crate) fn altitude_command(&self) -> u32 {
-        use SteeringCommand::*;
-        use altitude_command::{ALTITUDE, NONE, VERTICAL_SPEED};
-        let values = [(Altitude, ALTITUDE), (VerticalSpeed, VERTICAL_SPEED)];
-        self.command_type(AltitudeCommandType, &values).unwrap_or(NONE)
-    }
-
     /// The speed and level of #2002.
     pub(crate) fn manual_way(&self, craft: &Craft) -> Result<Way, String> {
         use SteeringCommand::*;
         let steering = &self.steering;
-        let level = match self.altitude_command() {
+        let level = match self.altitude_command {
             altitude_command::NONE => None,
             altitude_command::VERTICAL_SPEED if craft.hull.dive.is_some() => {
                 steering.get(VerticalSpeed).map(|upward| Elevation::DepthRate(0.0 - upward))

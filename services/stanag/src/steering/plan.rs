@@ -90,7 +90,7 @@ impl Intent {
     }
 
     fn rate_limit(&self) -> Option<f64> {
-        let limited = self.altitude_command() == altitude_command::RATE_LIMITED;
+        let limited = self.altitude_command == altitude_command::RATE_LIMITED;
         self.steering.get(SteeringCommand::VerticalSpeed).map(f64::abs).filter(|rate| limited && *rate > 0.0)
     }
 
@@ -98,7 +98,7 @@ impl Intent {
         let angle = |field| self.steering.get(field).map(Angle::from_degrees);
         let magnetic =
             self.steering.code(SteeringCommand::HeadingReference) == Some(heading_reference::MAGNETIC);
-        let steer = match self.heading_command() {
+        let steer = match self.heading_command {
             heading_command::HEADING => angle(SteeringCommand::Heading)
                 .map(if magnetic { Direction::Magnetic } else { Direction::True })
                 .map(Steer::Heading),
@@ -127,10 +127,10 @@ impl Intent {
 }
 
 /// The waypoints from `first` on, up to one that loiters, the end of the route, or once round a cycle.
-fn run_from(mission: &Mission, first: u16) -> Vec<u16> {
+fn run_from(mission: &Mission, first: u16) -> impl Iterator<Item = u16> {
     let mut seen = BTreeSet::new();
     let onward = |number: &u16| Some(&mission.points[number]).filter(|point| point.loiter.is_none())?.next;
-    std::iter::successors(Some(first), onward).take_while(|number| seen.insert(*number)).collect()
+    std::iter::successors(Some(first), onward).take_while(move |number| seen.insert(*number))
 }
 
 impl Place {
@@ -139,13 +139,13 @@ impl Place {
         let points = &self.mission.points;
         let (here, near) = (&points[&self.waypoint], 2.0 * hull.capture_radius());
         let goes_nowhere = |next: &u16| {
-            let still = |number: &u16| {
-                let point = &points[number];
+            let still = |number: u16| {
+                let point = &points[&number];
                 point.loiter.is_none()
                     && point.next.is_some()
                     && here.position.distance_to(point.position) <= near
             };
-            still(next) && run_from(&self.mission, *next).iter().all(still)
+            run_from(&self.mission, *next).all(still)
         };
         here.next.filter(|next| !goes_nowhere(next))
     }
@@ -160,9 +160,7 @@ fn along(place: &Place, first: Way, later: Way, craft: &Craft) -> Leg {
                 let point = &place.mission.points[&number];
                 (number, point.position, manual.or(point.way))
             };
-            Leg::route(
-                run_from(&place.mission, place.waypoint).into_iter().zip(overrides).map(stop).collect(),
-            )
+            Leg::route(run_from(&place.mission, place.waypoint).zip(overrides).map(stop).collect())
         }
         (Stage::Loitering(so_far), Some((mut loiter, seconds))) => {
             loiter.way = first.or(loiter.way);

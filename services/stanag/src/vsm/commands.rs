@@ -45,7 +45,7 @@ impl Vsm {
                 }
                 wanted => before.in_mode(wanted, mission, &craft)?,
             },
-            Kind::PreferenceCommand => before.preferring(command),
+            Kind::PreferenceCommand => before.preferring(command, &craft),
             Kind::LoiterCommand => before.loitering(command, &craft)?,
             _ => before.steered(command, mission, &craft)?,
         };

@@ -135,8 +135,8 @@ impl Vsm {
             }
             _ => Some(0.0),
         };
-        let report = Message::of(AltitudeCommandType, intent.altitude_command())
-            .with(HeadingCommandType, intent.heading_command())
+        let report = Message::of(AltitudeCommandType, intent.altitude_command)
+            .with(HeadingCommandType, intent.heading_command)
             .maybe(Heading, steering.get(SteeringCommand::Heading).zip(north).map(|(it, north)| it + north))
             .maybe(Course, steering.get(SteeringCommand::Course))
             .maybe(TurnRate, steering.get(SteeringCommand::TurnRate));

@@ -1,5 +1,7 @@
+use tideward_core::Angle;
 use tideward_core::control::Commander;
-use tideward_core::maneuver::{Goal, Pace, Speed, Until};
+use tideward_core::maneuver::{Direction, Goal, Pace, Speed, Steer, Until, Vector};
+use tideward_core::nav::NavState;
 use tideward_core::order::{Cause, Failure, Outcome};
 use tideward_core::progress::Progress;
 use tideward_stanag::MOST_WAYPOINTS;
@@ -177,8 +179,13 @@ fn preferences_override_the_route_for_as_long_as_they_say() {
     );
     rig.send(A, &[until_reached]);
     assert_eq!(rig.codes(A, PreferenceReport::SpeedMode), [0]);
+    rig.vessel.nav.publish(NavState { heading: Angle::QUARTER_TURN, ..Default::default() });
     rig.send(A, &[Message::of(PreferenceCommand::SpeedMode, 2).with(PreferenceCommand::CourseMode, 2)]);
-    assert!(matches!(rig.goal(), Goal::Vector(vector) if vector.speed.value == Speed::Ground(1.0)));
+    let Goal::Vector(Vector { steer, speed, .. }) = rig.goal() else { panic!() };
+    assert_eq!(
+        (steer.value, speed.value),
+        (Steer::Heading(Direction::True(Angle::QUARTER_TURN)), Speed::Ground(1.0))
+    );
     rig.send(A, &[Message::of(PreferenceCommand::CourseMode, 0)]);
     assert_eq!((route(&rig), speeds(&rig)), (vec![2, 3], vec![slow; 2]));
 }

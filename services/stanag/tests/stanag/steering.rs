@@ -53,6 +53,8 @@ fn values_persist_and_may_come_before_or_after_the_mode() {
         (vector(&rig).elevation, vector(&rig).speed.value),
         (Some(Elevation::DepthRate(0.15).into()), Speed::Water(1.5))
     );
+    rig.send(A, &[Message::of(Steering::Course, 45)]);
+    assert_eq!(vector(&rig).steer.value, Steer::Course(Direction::True(Angle::from_degrees(45.0))));
     rig.send(A, &[mode(NONE)]);
     assert!(rig.in_hand().is_none());
 }
@@ -69,7 +71,7 @@ fn what_the_vehicle_cannot_do_is_refused_with_the_reason_and_changes_nothing() {
         (Message::of(Steering::Speed, 9), "9 m/s is above the limit of 3.2 m/s"),
         (Message::of(Steering::Altitude, -3), "does not dive"),
         (Message::of(Steering::Roll, 5), "roll"),
-        (Message::of(Steering::TurnRate, 0.1), "rate of a turn"),
+        (Message::of(Steering::TurnRate, 0.1).with(Steering::Heading, 0), "rate of a turn"),
         (Message::of(Steering::HeadingCommandType, 3).with(Steering::Course, 0), "another course"),
         (Message::of(Steering::Latitude, 42), "longitude"),
         (Message::of(LoiterCommand::LengthUnits, 1), "not seconds"),
