@@ -1,5 +1,6 @@
 //! The in-process side of the bus. It knows nothing of sockets, so services run the same without them.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -118,6 +119,26 @@ impl Exchange {
             if reader.departures.push(gone).is_err() {
                 self.health.count("dds_departures_dropped");
             }
+        }
+    }
+
+    /// Shows `written` each change as the bus takes it, and `received` each that the bus brings for the
+    /// readers declared so far. Both are called on the bus's thread.
+    pub fn tap(
+        self: &Arc<Self>,
+        written: impl Fn(&'static Topic, &Change) + Send + Sync + 'static,
+        received: impl Fn(&'static Topic, &Incoming) + Clone + Send + Sync + 'static,
+    ) {
+        let exchange = Arc::downgrade(self);
+        self.outbox.departures.open(move |(index, change)| {
+            if let Some(topic) = exchange.upgrade().map(|exchange| exchange.outlets.lock()[*index].topic) {
+                written(topic, change);
+            }
+        });
+        let mut tapped = BTreeSet::new();
+        for reader in self.inlets.lock().iter().filter(|reader| tapped.insert(reader.topic().name)) {
+            let (topic, received) = (reader.topic(), received.clone());
+            reader.samples.arrivals.open(move |incoming| received(topic, incoming));
         }
     }
 

@@ -1,5 +1,6 @@
 use std::ops::{Add, Sub};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use parking_lot::Mutex;
@@ -74,6 +75,19 @@ pub struct Clock {
     speedup: f64,
     /// The wall time at the start, when the computer's own clock is not to be used.
     virtual_epoch: Option<Arc<Mutex<WallTime>>>,
+    /// The bits of the wall time at the start while it is held, and else [`NOT_HELD`].
+    held_epoch: Arc<AtomicU64>,
+}
+
+const NOT_HELD: u64 = u64::MAX;
+
+/// While it lives, the wall clock neither jitters nor steps.
+pub struct WallHold<'a>(&'a AtomicU64);
+
+impl Drop for WallHold<'_> {
+    fn drop(&mut self) {
+        self.0.store(NOT_HELD, Ordering::Relaxed);
+    }
 }
 
 impl Clock {
@@ -84,13 +98,13 @@ impl Clock {
 
     /// Follows the computer's clock, `speedup` times faster from now on.
     pub fn real(speedup: f64) -> Self {
-        Self { began: Instant::now(), speedup, virtual_epoch: None }
+        Self { began: Instant::now(), speedup, virtual_epoch: None, held_epoch: Arc::new(NOT_HELD.into()) }
     }
 
     /// For a paused runtime, within which it must be made and read.
     pub fn simulated() -> Self {
         let epoch = Arc::new(Mutex::new(Self::VIRTUAL_EPOCH));
-        Self { began: Instant::now(), speedup: 1.0, virtual_epoch: Some(epoch) }
+        Self { virtual_epoch: Some(epoch), ..Self::real(1.0) }
     }
 
     pub fn now(&self) -> Moment {
@@ -104,10 +118,17 @@ impl Clock {
 
     /// When the process began, by the wall clock as it stands now.
     pub fn wall_at_start(&self) -> WallTime {
-        match &self.virtual_epoch {
-            Some(epoch) => *epoch.lock(),
-            None => WallTime::system() + -self.began.elapsed().as_secs_f64(),
+        match (self.held_epoch.load(Ordering::Relaxed), &self.virtual_epoch) {
+            (NOT_HELD, Some(epoch)) => *epoch.lock(),
+            (NOT_HELD, None) => WallTime::system() + -self.began.elapsed().as_secs_f64(),
+            (held, _) => WallTime(f64::from_bits(held)),
         }
+    }
+
+    /// Fixes [`Self::wall_at_start`], so that a step that is recorded and its replay read the same times.
+    pub fn hold_wall(&self, at_start: WallTime) -> WallHold<'_> {
+        self.held_epoch.store(at_start.0.to_bits(), Ordering::Relaxed);
+        WallHold(&self.held_epoch)
     }
 
     /// Steps a simulated wall clock, as a first GNSS fix steps a real one.

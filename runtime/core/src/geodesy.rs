@@ -50,6 +50,18 @@ impl Position {
         [self.latitude, self.longitude].map(|angle| tidy_degrees(angle.degrees()))
     }
 
+    /// `[latitude, longitude]` to the last bit, which degrees cannot always give.
+    pub fn radians(self) -> [f64; 2] {
+        [self.latitude, self.longitude].map(Angle::radians)
+    }
+
+    pub fn from_radians(radians: [f64; 2]) -> Result<Self, OffTheGlobe> {
+        let [latitude, longitude] = radians.map(Angle::from_radians);
+        let position = Self { latitude, longitude };
+        let [latitude, longitude] = position.degrees();
+        Self::from_degrees(latitude, longitude).map(|_| position)
+    }
+
     /// The length of the geodesic to `other`.
     pub fn distance_to(self, other: Self) -> f64 {
         self.offset_to(other).length()

@@ -18,6 +18,16 @@ use crate::topic::{Full, Queue};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 pub struct OrderId(u64);
 
+impl OrderId {
+    pub fn from_number(number: u64) -> Self {
+        Self(number)
+    }
+
+    pub fn number(self) -> u64 {
+        self.0
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Order {
     pub id: OrderId,
@@ -34,6 +44,19 @@ pub struct Order {
 }
 
 impl Order {
+    /// An order from a recording. What becomes of it is heard in the journal alone.
+    pub fn replayed(
+        vessel: &Vessel,
+        id: OrderId,
+        commander: Commander,
+        source: Arc<str>,
+        maneuver: Arc<Maneuver>,
+        pace: Option<Pace>,
+    ) -> Self {
+        let (replies, journal) = (Arc::new(Queue::new(2)), vessel.journal.clone());
+        Self { id, maneuver, commander, source, span: Span::none(), pace, replies, journal }
+    }
+
     pub fn reply(&self, news: News) {
         let event =
             if let News::Ended(outcome) = &news { Event::Ended(outcome.clone()) } else { Event::Started };

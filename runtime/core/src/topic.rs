@@ -1,17 +1,54 @@
 //! Typed in-process topics. They outlive the actors that use them, so a restart loses no message.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
 use crate::actor::Doorbell;
 
+/// Where the recorder listens. With no listener it costs one load.
+pub struct Tap<T>(OnceLock<Listener<T>>);
+
+type Listener<T> = Box<dyn Fn(&T) + Send + Sync>;
+
+impl<T> Tap<T> {
+    /// It has one listener for life, which is called on the thread of whatever it hears and must not wait.
+    pub fn open(&self, listener: impl Fn(&T) + Send + Sync + 'static) {
+        let opened = self.0.set(Box::new(listener));
+        debug_assert!(opened.is_ok(), "a tap has one listener");
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.0.get().is_some()
+    }
+
+    pub fn tell(&self, value: &T) {
+        if let Some(listener) = self.0.get() {
+            listener(value);
+        }
+    }
+}
+
+impl<T> Default for Tap<T> {
+    fn default() -> Self {
+        Self(OnceLock::new())
+    }
+}
+
+impl<T> fmt::Debug for Tap<T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Tap").field("open", &self.is_open()).finish()
+    }
+}
+
 /// A stream of state, of which only the latest value is kept.
 #[derive(Debug)]
 pub struct Latest<T> {
     slot: Mutex<Slot<T>>,
+    tap: Tap<Option<T>>,
 }
 
 #[derive(Debug)]
@@ -37,7 +74,10 @@ pub struct Seen(u64);
 
 impl<T> Default for Latest<T> {
     fn default() -> Self {
-        Self { slot: Mutex::new(Slot { value: None, version: 0, subscribers: Vec::new() }) }
+        Self {
+            slot: Mutex::new(Slot { value: None, version: 0, subscribers: Vec::new() }),
+            tap: Tap::default(),
+        }
     }
 }
 
@@ -46,6 +86,15 @@ impl<T: Clone> Latest<T> {
         let subscription = Subscription(Arc::new(AtomicBool::new(true)));
         self.slot.lock().subscribers.push((bell.clone(), subscription.clone()));
         subscription
+    }
+
+    /// Shows `listener` the value that there is, and then each change. It must not use this topic.
+    pub fn tap(&self, listener: impl Fn(&Option<T>) + Send + Sync + 'static) {
+        let slot = self.slot.lock();
+        if slot.value.is_some() {
+            listener(&slot.value);
+        }
+        self.tap.open(listener);
     }
 
     pub fn publish(&self, value: T) {
@@ -61,6 +110,7 @@ impl<T: Clone> Latest<T> {
         let mut slot = self.slot.lock();
         slot.value = value;
         slot.version += 1;
+        self.tap.tell(&slot.value);
         for (bell, Subscription(listening)) in &slot.subscribers {
             if listening.load(Ordering::Relaxed) {
                 bell.ring();
@@ -91,6 +141,10 @@ pub struct Queue<T> {
     limit: usize,
     waiting: Mutex<VecDeque<T>>,
     reader: Mutex<Option<Doorbell>>,
+    /// Hears each message that finds room. Its listener must not use this queue.
+    pub arrivals: Tap<T>,
+    /// Hears each message as the reader takes it.
+    pub departures: Tap<T>,
 }
 
 /// The message that a full queue did not take.
@@ -99,7 +153,8 @@ pub struct Full<T>(pub T);
 
 impl<T> Queue<T> {
     pub fn new(limit: usize) -> Self {
-        Self { limit, waiting: Mutex::default(), reader: Mutex::default() }
+        let (arrivals, departures) = Default::default();
+        Self { limit, waiting: Mutex::default(), reader: Mutex::default(), arrivals, departures }
     }
 
     pub fn subscribe(&self, bell: &Doorbell) {
@@ -112,6 +167,7 @@ impl<T> Queue<T> {
             if waiting.len() >= self.limit {
                 return Err(Full(message));
             }
+            self.arrivals.tell(&message);
             waiting.push_back(message);
         }
         self.remind();
@@ -119,7 +175,9 @@ impl<T> Queue<T> {
     }
 
     pub fn pop(&self) -> Option<T> {
-        self.waiting.lock().pop_front()
+        let message = self.waiting.lock().pop_front()?;
+        self.departures.tell(&message);
+        Some(message)
     }
 
     /// Up to `limit` messages. The reader is woken again for the rest, after others have had a turn.

@@ -21,9 +21,14 @@ impl Hull {
 
     /// A built-in hull by its name, or else a hull file by its path.
     pub fn load(name_or_path: &str) -> Result<Self, InputError> {
+        Self::parse(name_or_path, &Self::figures(name_or_path)?)
+    }
+
+    /// The text that [`Self::load`] reads.
+    pub fn figures(name_or_path: &str) -> Result<String, InputError> {
         match BUILT_IN.iter().find(|(name, _)| name.eq_ignore_ascii_case(name_or_path)) {
-            Some((name, figures)) => Self::parse(name, figures),
-            None => Self::parse(name_or_path, &text::read(Path::new(name_or_path), SIZE_LIMIT)?),
+            Some((_, figures)) => Ok((*figures).into()),
+            None => text::read(Path::new(name_or_path), SIZE_LIMIT),
         }
     }
 
