@@ -125,6 +125,12 @@ impl Spec {
         Self { runtime: Some(runtime), ..self }
     }
 
+    /// Has `wrap` put the task of each life within another.
+    pub fn wrapped(self, wrap: impl Fn(Box<dyn Task>) -> Box<dyn Task> + Send + Sync + 'static) -> Self {
+        let make = self.make;
+        Self { make: Box::new(move || wrap(make())), ..self }
+    }
+
     /// A task without its actor, to be stepped by hand.
     pub fn task(&self) -> Box<dyn Task> {
         (self.make)()

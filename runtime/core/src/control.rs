@@ -88,7 +88,7 @@ impl Control {
 
 /// States that forbid motion. While one holds, the helm fails the order in hand with it and refuses every other.
 #[derive(Debug, Default)]
-pub struct Interlocks(Latest<BTreeMap<String, Failure>>);
+pub struct Interlocks(pub Latest<BTreeMap<String, Failure>>);
 
 impl Interlocks {
     pub fn subscribe(&self, bell: &Doorbell) {

@@ -5,8 +5,10 @@ use std::collections::BTreeMap;
 use parking_lot::Mutex;
 use serde::Serialize;
 
+use crate::topic::Tap;
+
 #[derive(Debug, Default)]
-pub struct Health(Mutex<Report>);
+pub struct Health(Mutex<Report>, Tap<Report>);
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Report {
@@ -22,8 +24,8 @@ pub struct ActorHealth {
     pub group: &'static str,
     pub name: String,
     pub restarts: u64,
-    vital: bool,
-    given_up: Option<String>,
+    pub vital: bool,
+    pub given_up: Option<String>,
 }
 
 impl Health {
@@ -31,17 +33,29 @@ impl Health {
         self.0.lock().clone()
     }
 
+    /// Shows `listener` the report whenever an alert begins or ends, or an actor is restarted or given up.
+    pub fn tap(&self, listener: impl Fn(&Report) + Send + Sync + 'static) {
+        self.1.open(listener);
+        self.changed();
+    }
+
+    fn changed(&self) {
+        self.1.tell(&self.0.lock());
+    }
+
     /// Says that a fault holds, until [`Self::clear`]. It is logged when it begins.
     pub fn raise(&self, alert: &str, cause: impl Into<String>) {
         let cause = cause.into();
         if self.0.lock().alerts.insert(alert.to_owned(), cause.clone()).is_none() {
             tracing::warn!(alert, "{cause}");
+            self.changed();
         }
     }
 
     pub fn clear(&self, alert: &str) {
         if self.0.lock().alerts.remove(alert).is_some() {
             tracing::info!(alert, "cleared");
+            self.changed();
         }
     }
 
@@ -77,7 +91,7 @@ impl Health {
         report.actors.iter().find(|actor| actor.given_up.is_some() && wanted(actor))?.given_up.clone()
     }
 
-    pub(crate) fn enrol(&self, group: &'static str, name: &str, vital: bool) {
+    pub fn enrol(&self, group: &'static str, name: &str, vital: bool) {
         self.0.lock().actors.push(ActorHealth {
             group,
             name: name.into(),
@@ -94,13 +108,15 @@ impl Health {
             .iter_mut()
             .filter(|actor| actor.name == name)
             .for_each(|actor| actor.restarts += 1);
+        self.changed();
     }
 
-    pub(crate) fn give_up(&self, name: &str, reason: &str) {
+    pub fn give_up(&self, name: &str, reason: &str) {
         let mut report = self.0.lock();
         report.alerts.insert(format!("actor {name}"), reason.into());
         for actor in report.actors.iter_mut().filter(|actor| actor.name == name) {
             actor.given_up = Some(reason.into());
         }
+        self.1.tell(&report);
     }
 }

@@ -9,7 +9,7 @@ use crate::control::Commander;
 use crate::health::Health;
 use crate::maneuver::Maneuver;
 use crate::order::{OrderId, Outcome};
-use crate::topic::Queue;
+use crate::topic::{Queue, Tap};
 use crate::{Clock, Moment};
 
 /// Three entries for each order that the helm's queue holds.
@@ -34,11 +34,12 @@ pub struct Journal {
     clock: Clock,
     health: Arc<Health>,
     readers: Mutex<Vec<Arc<Queue<Entry>>>>,
+    pub tap: Tap<(OrderId, Event)>,
 }
 
 impl Journal {
     pub(crate) fn new(clock: &Clock, health: &Arc<Health>) -> Self {
-        Self { clock: clock.clone(), health: health.clone(), readers: Mutex::default() }
+        Self { clock: clock.clone(), health: health.clone(), readers: Mutex::default(), tap: Tap::default() }
     }
 
     /// Every entry from now on. A reader that falls far behind loses the newest, which is counted.
@@ -50,6 +51,9 @@ impl Journal {
     }
 
     pub(crate) fn note(&self, order: OrderId, event: Event) {
+        if self.tap.is_open() {
+            self.tap.tell(&(order, event.clone()));
+        }
         for reader in &*self.readers.lock() {
             if reader.push(Entry { at: self.clock.now(), order, event: event.clone() }).is_err() {
                 self.health.count("journal_entries_dropped");
