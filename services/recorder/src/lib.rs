@@ -1,14 +1,16 @@
-//! Recordings in MCAP.
+//! Recordings in MCAP: making them, telling their story, and checking their decisions against today's code.
 
-use serde::{Deserialize, Serialize};
-use tideward_core::document::BadValue;
+mod channels;
+mod format;
+mod read;
+mod settings;
+mod steps;
+mod tape;
+mod utc;
+mod write;
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Settings {}
-
-impl Settings {
-    pub fn check(&self) -> Result<(), BadValue> {
-        Ok(())
-    }
-}
+pub use format::About;
+pub use read::{Difference, Ending, Entry, Fix, Given, Passing, Recording, Story, Verdict, verify};
+pub use settings::Settings;
+pub use utc::utc;
+pub use write::{Destination, Recorder};
