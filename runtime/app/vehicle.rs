@@ -81,7 +81,8 @@ impl Vehicle {
             Setting::Bench { id } => (Clock::simulated(), id, 1, settings.navigation.source),
         };
         let vessel = Vessel::new(config.hull.clone(), clock);
-        let context = services_context(config, &vessel, id, !matches!(setting, Setting::Simulation { .. }));
+        let heard = config.recorded || !matches!(setting, Setting::Simulation { .. });
+        let context = services_context(config, &vessel, id, heard);
         let first_position =
             || mission?.steps.iter().find_map(|step| step.maneuver.goal.positions().first().copied());
         let harbour = Position::from_degrees(HARBOUR[0], HARBOUR[1]).unwrap_or_default();
@@ -146,6 +147,13 @@ impl Vehicle {
     pub(crate) fn add(&mut self, group: &str, actor: Spec) {
         let group = self.groups.iter_mut().find(|known| known.name == group);
         group.expect("the group is one of the vehicle's").actors.push(actor);
+    }
+
+    /// Replaces each actor with what `change` makes of it, given the name of its group.
+    pub(crate) fn map_actors(&mut self, change: impl Fn(&str, Spec) -> Spec) {
+        for Group { name, actors } in &mut self.groups {
+            *actors = actors.drain(..).map(|actor| change(name, actor)).collect();
+        }
     }
 
     /// Leaves the opening of a socket or a file until the start, which its failure prevents.

@@ -12,6 +12,7 @@ pub(crate) mod replay;
 pub(crate) mod run;
 pub(crate) mod send;
 pub(crate) mod services;
+mod sheet;
 pub(crate) mod sim;
 pub(crate) mod stanag;
 
