@@ -1,6 +1,5 @@
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::io::Write;
+use std::path::PathBuf;
 use std::sync::mpsc;
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -8,14 +7,15 @@ use serde_json::json;
 use tideward_core::Moment;
 use tideward_core::maneuver::Until;
 use tideward_core::order::{Cause, Failure, Outcome};
-use tideward_core::text::{InputError, printable};
+use tideward_core::text::printable;
 use tideward_mission::Mission;
-use tideward_sim::Truth;
 
+use super::sheet::{Sheet, check_free, hundredths, write_header, write_row};
 use super::{RouteChoice, print};
 use crate::config::{Config, Sources};
 use crate::error::Error;
 use crate::logging;
+use crate::parts::recorder::Recording;
 use crate::plot::{Plot, Series};
 use crate::vehicle::{Setting, Vehicle};
 
@@ -39,6 +39,9 @@ pub(crate) struct Arguments {
     /// Draw the route against the track
     #[arg(long, value_name = "SVG")]
     plot: Option<PathBuf>,
+    /// Record to this MCAP file
+    #[arg(long, value_name = "FILE")]
+    record: Option<PathBuf>,
     /// Print the summary as one JSON object
     #[arg(long)]
     json: bool,
@@ -48,38 +51,21 @@ pub(crate) struct Arguments {
     sources: Sources,
 }
 
-/// A file that is being written. It is made before the voyage, so that a bad path costs no time.
-struct Sheet(PathBuf, BufWriter<File>);
-
-impl Sheet {
-    fn create(path: PathBuf, mission: &Path) -> Result<Self, InputError> {
-        if path.canonicalize().is_ok_and(|path| mission.canonicalize().is_ok_and(|mission| mission == path)) {
-            return Err(InputError::new(
-                path.display(),
-                "it is the mission itself, which would be overwritten",
-            ));
-        }
-        let file = File::create(&path)
-            .map_err(|error| InputError::new(path.display(), format!("cannot write it: {error}")))?;
-        Ok(Self(path, BufWriter::new(file)))
-    }
-
-    fn write(&mut self, write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<(), Error> {
-        write(&mut self.1)
-            .map_err(|error| Error::Failed(format!("{}: cannot write it: {error}", self.0.display())))
-    }
-}
-
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
-    let config = Config::load(&arguments.sources)?;
+    let mut config = Config::load(&arguments.sources)?;
+    config.recorded = arguments.record.is_some();
     let mission = arguments.route.load(&arguments.mission, &config)?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_time().start_paused(true).build()?;
     runtime.block_on(async {
         let mut vehicle = Vehicle::assemble(&config, Some(&mission), Setting::Simulation { seed: arguments.seed })?;
-        let sheet = |path: Option<PathBuf>| path.map(|path| Sheet::create(path, &arguments.mission)).transpose();
-        let (track, plot) = (sheet(arguments.track)?, sheet(arguments.plot)?);
+        let mut taken = vec![(arguments.mission.clone(), "the mission")];
+        taken.extend(arguments.sources.files.iter().map(|file| (file.clone(), "the config")));
+        let track = Sheet::create(arguments.track.as_deref(), &mut taken)?;
+        let plot = Sheet::create(arguments.plot.as_deref(), &mut taken)?;
+        arguments.record.iter().try_for_each(|path| check_free(path, &taken))?;
+        let recording = Recording::fit(&config, &mut vehicle, arguments.record.as_deref())?;
         let (actors, mut series) = (vehicle.actors(), Series::default());
-        let outcome = sail(&mut vehicle, &config, &mission, track, plot.is_some().then_some(&mut series)).await?;
+        let outcome = sail(&mut vehicle, &config, &mission, recording, track, plot.is_some().then_some(&mut series)).await?;
 
         let (now, health) = (vehicle.vessel.clock.now(), &vehicle.vessel.health);
         let tally = vehicle.simulator.tally(now);
@@ -88,7 +74,17 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         let word = if outcome == Outcome::Completed { "completed" } else { "failed" };
         let summary = format!("{word}: {} in {}", crate::plot::distance(tally.distance), crate::plot::duration(now.seconds()));
         if let Some(mut sheet) = plot {
-            let plot = Plot { config: &config, mission: &mission, start: vehicle.start, series: &series, approaches: &tally.approaches, summary: &summary };
+            let goals: Vec<_> = mission.steps.iter().map(|step| &step.maneuver.goal).collect();
+            let plot = Plot {
+                config: &config,
+                title: &mission.name,
+                summary: &format!("simulated; {summary}"),
+                goals: &goals,
+                from_the_start: true,
+                start: vehicle.start,
+                series: &series,
+                approaches: &tally.approaches,
+            };
             sheet.write(|file| file.write_all(plot.svg().as_bytes()).and_then(|()| file.flush()))?;
         }
         if arguments.json {
@@ -103,14 +99,11 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     })
 }
 
-fn hundredths(number: f64) -> f64 {
-    (number * 100.0).round() / 100.0
-}
-
 async fn sail(
     vehicle: &mut Vehicle,
     config: &Config,
     mission: &Mission,
+    recording: Recording,
     mut track: Option<Sheet>,
     mut series: Option<&mut Series>,
 ) -> Result<Outcome, Error> {
@@ -120,9 +113,7 @@ async fn sail(
     logging::start_simulated(&vessel.clock, &bar);
     let (recorder, truths) = mpsc::channel();
     vehicle.simulator.record(move |truth| _ = recorder.send(truth));
-    track
-        .iter_mut()
-        .try_for_each(|sheet| sheet.write(|file| writeln!(file, "t,lat,lon,depth,heading,speed,step")))?;
+    track.iter_mut().try_for_each(|sheet| sheet.write(write_header))?;
     let _tree = vehicle.start(config).await?;
 
     let mut rows = 0;
@@ -131,6 +122,7 @@ async fn sail(
         let now = Moment::from_seconds(rows as f64 * ROW_PERIOD);
         vessel.clock.sleep_until(now).await;
         vehicle.simulator.advance_to(now);
+        recording.catch_up()?;
         let (step, outcome) =
             vehicle.mission.read(|status| (status.step, status.outcome.clone())).unwrap_or((1, None));
         for truth in truths.try_iter() {
@@ -154,18 +146,9 @@ async fn sail(
         }
     };
     bar.finish_and_clear();
+    recording.close()?;
     track.iter_mut().try_for_each(|sheet| sheet.write(Write::flush))?;
     Ok(outcome)
-}
-
-fn write_row(file: &mut impl Write, truth: &Truth, step: usize) -> io::Result<()> {
-    let ([latitude, longitude], speed) = (truth.position.degrees(), truth.velocity.length());
-    let heading = hundredths(truth.heading.positive().degrees()) % 360.0;
-    writeln!(
-        file,
-        "{:.1},{latitude:.8},{longitude:.8},{:.2},{heading:.2},{speed:.3},{step}",
-        truth.time, truth.depth
-    )
 }
 
 fn show_progress(bar: &ProgressBar, vehicle: &Vehicle, mission: &Mission, number: usize) {

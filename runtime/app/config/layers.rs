@@ -116,11 +116,22 @@ impl Layers {
         Ok(Self(layers))
     }
 
-    pub(super) fn extract(&self) -> Result<Settings, InputError> {
+    /// Puts `table` above the defaults and beneath all else.
+    pub(super) fn underlay(&mut self, source: String, table: Table) {
+        self.0.insert(0, Layer { source, file: None, table });
+    }
+
+    pub(super) fn gives(&self, key: &str) -> bool {
+        self.0.iter().any(|layer| layer.depth_of(key) == key.split('.').count())
+    }
+
+    pub(super) fn merged(&self) -> Figment {
         let defaults = Figment::from(Serialized::defaults(Settings::default()));
-        let merged =
-            self.0.iter().fold(defaults, |merged, layer| merged.merge(Serialized::defaults(&layer.table)));
-        merged.extract().map_err(|error| {
+        self.0.iter().fold(defaults, |merged, layer| merged.merge(Serialized::defaults(&layer.table)))
+    }
+
+    pub(super) fn extract(&self) -> Result<Settings, InputError> {
+        self.merged().extract().map_err(|error| {
             let mut path = error.path.clone();
             let cause = match &error.kind {
                 Kind::UnknownField(unknown, expected) => {

@@ -1,6 +1,7 @@
 //! The whole of a vehicle's config, checked before anything starts.
 
 mod layers;
+mod recorded;
 mod settings;
 
 use std::path::{Path, PathBuf};
@@ -28,7 +29,11 @@ pub struct Sources {
 pub struct Config {
     pub(crate) settings: Settings,
     pub(crate) hull: Hull,
+    /// The text that the hull was read from.
+    pub(crate) hull_figures: String,
     pub(crate) tuning: Arc<Tuning>,
+    /// A simulation is to be recorded, so its services report although it has no bus.
+    pub(crate) recorded: bool,
     layers: Layers,
 }
 
@@ -36,9 +41,9 @@ impl Config {
     pub fn load(sources: &Sources) -> Result<Self, InputError> {
         let layers = Layers::gather(sources, std::env::vars_os())?;
         let settings = layers.extract()?;
-        let hull = load_hull(&settings.vehicle.hull, &layers)?;
+        let (hull, hull_figures) = load_hull(&settings.vehicle.hull, &layers)?;
         let tuning = settings.check(&hull).map_err(|bad| layers.blame(&bad))?;
-        Ok(Self { settings, hull, tuning: Arc::new(tuning), layers })
+        Ok(Self { settings, hull, hull_figures, tuning: Arc::new(tuning), recorded: false, layers })
     }
 
     /// The error for a bad value, with the file or flag that it came from.
@@ -66,15 +71,16 @@ impl Config {
     }
 }
 
-/// A relative path is from the config file that gives it.
-fn load_hull(named: &str, layers: &Layers) -> Result<Hull, InputError> {
+/// The hull and its text. A relative path is from the config file that gives it.
+fn load_hull(named: &str, layers: &Layers) -> Result<(Hull, String), InputError> {
     const KEY: &str = "vehicle.hull";
+    let load = |source: &str| Hull::figures(source).and_then(|text| Ok((Hull::parse(source, &text)?, text)));
     if Hull::built_in_names().any(|name| name.eq_ignore_ascii_case(named)) {
-        return Hull::load(named);
+        return load(named);
     }
     let path = layers.folder_of(KEY).join(named);
     if path.exists() {
-        return Hull::load(&path.to_string_lossy());
+        return load(&path.to_string_lossy());
     }
     let (known, nearest) =
         (Hull::built_in_names().collect::<Vec<_>>().join(", "), text::nearest(named, Hull::built_in_names()));

@@ -29,10 +29,9 @@ pub(super) struct Chart<'a> {
 
 impl<'a> Chart<'a> {
     pub(super) fn new(plot: &'a Plot<'a>, width: f64) -> Self {
-        let mut ordered: Vec<_> =
-            plot.mission.steps.iter().map(|step| tideward_behaviors::outline(&step.maneuver.goal)).collect();
+        let mut ordered: Vec<_> = plot.goals.iter().copied().map(tideward_behaviors::outline).collect();
         if let (Some(Goal::Waypoints(_)), Some(first)) =
-            (plot.mission.steps.first().map(|step| &step.maneuver.goal), ordered.first_mut())
+            (plot.goals.first().filter(|_| plot.from_the_start), ordered.first_mut())
         {
             first.insert(0, plot.start);
         }
@@ -123,13 +122,7 @@ impl<'a> Chart<'a> {
     }
 
     fn waypoints(&self, canvas: &mut Canvas, frame: Frame) {
-        let routes = self
-            .plot
-            .mission
-            .steps
-            .iter()
-            .map(|step| &step.maneuver.goal)
-            .filter(|goal| matches!(goal, Goal::Waypoints(_)));
+        let routes = self.plot.goals.iter().copied().filter(|goal| matches!(goal, Goal::Waypoints(_)));
         let positions: Vec<_> = routes.flat_map(Goal::positions).collect();
         for (position, number) in positions.iter().zip(1..).filter(|_| positions.len() <= MOST_LABELS) {
             let [x, y] = self.place(frame, *position);

@@ -6,7 +6,7 @@ mod strips;
 
 use canvas::{Canvas, Frame, INK, MUTED, TRACK};
 use tideward_core::Position;
-use tideward_mission::Mission;
+use tideward_core::maneuver::Goal;
 use tideward_sim::{Approach, Truth};
 
 use crate::config::Config;
@@ -54,7 +54,10 @@ impl Series {
 
 pub(crate) struct Plot<'a> {
     pub(crate) config: &'a Config,
-    pub(crate) mission: &'a Mission,
+    pub(crate) title: &'a str,
+    pub(crate) goals: &'a [&'a Goal],
+    /// The first goal was given at the start, and not before it.
+    pub(crate) from_the_start: bool,
     pub(crate) start: Position,
     pub(crate) series: &'a Series,
     pub(crate) approaches: &'a [Approach],
@@ -67,9 +70,9 @@ impl Plot<'_> {
         let frame = Frame { left: MARGIN, top: HEADER, width: WIDTH - 2.0 * MARGIN, height: chart.height() };
         let mut canvas =
             Canvas::new(WIDTH, frame.bottom() + STRIP_HEIGHT * strips.len() as f64 + 1.6 * MARGIN);
-        let title: String = self.mission.name.chars().take(50).collect();
+        let title: String = self.title.chars().take(50).collect();
         canvas.text([MARGIN, 34.0], &format!(r#"font-size="20" font-weight="600" fill="{INK}""#), &title);
-        let subtitle = format!("{}, simulated; {}", self.config.hull.name, self.summary);
+        let subtitle = format!("{}, {}", self.config.hull.name, self.summary);
         canvas.text([MARGIN, 56.0], &format!(r#"font-size="13" fill="{MUTED}""#), &subtitle);
         for (index, (name, style)) in [
             ("ordered", chart::ORDERED.to_owned()),
