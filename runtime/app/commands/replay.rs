@@ -58,13 +58,13 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         print_summary(&recording, &story, verdict.as_ref())?;
     }
     let Verdict { difference, gap, until, ending, .. } = verdict.unwrap_or_default();
-    match (difference, gap, ending.unwrap_or(story.ending)) {
+    match (difference, gap, ending, story.ending) {
         (Some(difference), ..) => Err(Error::Failed(describe(&difference))),
-        (_, Some(dropped), _) => Err(Error::Failed(format!(
+        (_, Some(dropped), ..) => Err(Error::Failed(format!(
             "nothing after {:.1} s can be verified: {dropped} messages were dropped there",
             until.seconds()
         ))),
-        (.., Ending::Damaged(damage)) => Err(damage.into()),
+        (.., Some(Ending::Damaged(damage)), _) | (.., Ending::Damaged(damage)) => Err(damage.into()),
         _ => Ok(()),
     }
 }

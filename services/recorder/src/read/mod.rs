@@ -26,7 +26,7 @@ use crate::format::form::{Form, Json};
 pub use crate::format::messages::Given;
 use crate::format::{Label, METADATA};
 
-/// Of a chunk or a message. The longest route that a mission may have takes about half of it.
+/// Of a chunk or a message. The longest route that a mission may have takes from a quarter to a half of it.
 const RECORD_BYTES: usize = 128 << 20;
 /// JSON values in one message, each of which is held in memory. A waypoint has about fifteen.
 const MESSAGE_VALUES: usize = 5_000_000;

@@ -1,7 +1,7 @@
 //! Takes what is on the tape and writes it down, in one file after another.
 
 use std::collections::BTreeMap;
-use std::fs::File;
+use std::fs::{self, File};
 use std::io;
 use std::sync::Arc;
 
@@ -70,7 +70,8 @@ impl Scribe {
         let (path, file) = self.destination.next_file(&self.settings, WallTime::system())?;
         self.parts += 1;
         let label = Label { about: About::clone(&self.about), part: self.parts, repeats: self.kept.len() };
-        let part = self.part.insert(Part::begin(file, &label)?);
+        // A full disk would otherwise gain an empty file at every start.
+        let part = self.part.insert(Part::begin(file, &label).inspect_err(|_| _ = fs::remove_file(&path))?);
         for (message, sequence) in self.kept.values() {
             part.write(message, self.about.log_time(at), *sequence)?;
         }
