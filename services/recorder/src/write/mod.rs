@@ -24,7 +24,7 @@ use crate::tape::Tape;
 use crate::{About, Settings, channels};
 
 const ALERT: &str = "recorder";
-/// Two minutes of a vehicle under way, in about 10 MB.
+/// About three minutes of a vehicle under way.
 const BACKLOG: usize = 32_768;
 const FLUSH_PERIOD: Duration = Duration::from_millis(400);
 /// Between requests that the system put the file on the disk, against a power cut.
