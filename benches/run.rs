@@ -1,4 +1,4 @@
-//! The memory and CPU of `tideward run` under way in real time, with the default services. Linux only.
+//! The memory and CPU of `tideward run` under way in real time, with the default services and with all. Linux only.
 
 mod common;
 
@@ -9,6 +9,7 @@ use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use common::{median, mission, tideward};
+use nix::sys::resource::{Resource, setrlimit};
 
 /// A domain that nothing else is likely to use. The default interface is loopback.
 const DOMAIN: &str = "--set=dds.domain=101";
@@ -16,6 +17,7 @@ const DOMAIN: &str = "--set=dds.domain=101";
 const SETTLING: Duration = Duration::from_secs(5);
 const WINDOW: Duration = Duration::from_secs(6);
 const WINDOWS: usize = 5;
+const EVERY_SERVICE: &str = "sim.devices = true\ndevices.last = { kind = 'render-useless', backend = 'sim' }";
 
 /// A child that is ended when it is dropped.
 struct Process(Child);
@@ -49,15 +51,22 @@ impl Drop for Process {
     }
 }
 
-fn measure(peers: usize) {
+fn measure(config: &str, peers: usize) {
     let folder = tempfile::tempdir().expect("a temporary folder");
     let (folder, heard) = (folder.path(), folder.path().join("heard"));
     fs::write(folder.join("survey.toml"), mission(20)).expect("the mission is written");
+    fs::write(folder.join("boat.toml"), config).expect("the config is written");
+    let listed =
+        tideward(folder).args(["services", "--config=boat.toml"]).output().expect("the binary starts");
+    let services =
+        String::from_utf8_lossy(&listed.stdout).lines().filter(|line| line.ends_with(" on")).count();
     // The console is on, as it is by default, but on a port that is free.
-    let run = ["run", "survey.toml", "--set=console.listen=127.0.0.1:0"];
+    let run = ["run", "survey.toml", "--config=boat.toml", "--set=console.listen=127.0.0.1:0"];
+    let launched = Instant::now();
     let mut vehicle = Process::start(tideward(folder).args(run).stdout(Stdio::piped()));
     let ready = BufReader::new(vehicle.0.stdout.take().expect("a pipe")).lines().next();
     assert!(ready.is_some_and(|line| line.is_ok_and(|line| line.starts_with("ready"))), "it did not start");
+    let ready = launched.elapsed().as_secs_f64();
     let echo = |_| {
         let log = File::options().create(true).append(true).open(&heard).expect("a file for the reports");
         Process::start(tideward(folder).args(["echo", "GlobalPoseReportType"]).stdout(log))
@@ -75,12 +84,14 @@ fn measure(peers: usize) {
     let reports = reports() - before;
     assert_eq!(reports > 0, peers > 0, "a peer is to hear the vehicle");
     let [resident, cpu] = [0, 1].map(|figure| median(windows.map(|window| window[figure])));
-    println!("{peers:>5}  {resident:>11.1}  {cpu:>11.2}  {reports:>13}");
+    println!("{services:>8}  {peers:>5}  {ready:>7.2}  {resident:>11.1}  {cpu:>11.2}  {reports:>13}");
 }
 
 fn main() {
-    println!("peers  resident MB  % of a core  reports heard");
-    measure(0);
-    measure(1);
-    println!("goals: 25 MB and 2% of a core");
+    setrlimit(Resource::RLIMIT_NOFILE, 1024, 1024).expect("the usual limit of open files can be set");
+    println!("services  peers  ready s  resident MB  % of a core  reports heard");
+    for (config, peers) in [("", 0), ("", 1), (EVERY_SERVICE, 0), (EVERY_SERVICE, 1)] {
+        measure(config, peers);
+    }
+    println!("goals: 25 MB and 2% of a core; with every service, ready in 2 s, 60 MB and 3%");
 }

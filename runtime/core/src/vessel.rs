@@ -1,5 +1,5 @@
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::AtomicU64;
 
 use crate::Clock;
 use crate::avoidance::{Avoidance, Limits};
@@ -60,7 +60,8 @@ pub struct Vessel {
     pub demand: Latest<Stamped<Effort>>,
     /// What the driver last gave the hardware. Absent with hardware that steers itself.
     pub applied: Latest<Effort>,
-    self_steering: AtomicBool,
+    /// Whether the hardware takes setpoints, and works out its efforts itself. The driver says so when it starts.
+    pub self_steering: Latest<bool>,
 
     pub(crate) orders_given: AtomicU64,
 }
@@ -100,19 +101,13 @@ impl Vessel {
             avoidance: Latest::default(),
             demand: Latest::default(),
             applied: Latest::default(),
-            self_steering: AtomicBool::new(false),
+            self_steering: Latest::default(),
             orders_given: AtomicU64::new(0),
         })
     }
 
-    /// Whether the hardware takes setpoints, and works out its efforts itself.
     pub fn steers_itself(&self) -> bool {
-        self.self_steering.load(Ordering::Relaxed)
-    }
-
-    /// The driver says so when it starts.
-    pub fn set_steers_itself(&self, steers_itself: bool) {
-        self.self_steering.store(steers_itself, Ordering::Relaxed);
+        self.self_steering.get() == Some(true)
     }
 
     /// Hands a measurement to navigation, or counts it as dropped.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use tideward_core::actor::{Doorbell, Spec, Task};
 use tideward_core::maneuver::Goal;
 use tideward_core::nav::NavState;
-use tideward_core::order::{Cause, Failure, OrderId, Outcome};
+use tideward_core::order::{Cause, Failure, OrderId, Request};
 use tideward_core::setpoint::{Aim, Effort, Motion, Setpoint, Stamped, Thrust, Vertical};
 use tideward_core::{Moment, Vessel};
 
@@ -48,7 +48,8 @@ pub trait Driver: Send + 'static {
 /// Fails the order in hand, and says which that was.
 pub fn fail_order(vessel: &Vessel, failure: Failure) -> Option<OrderId> {
     let order = vessel.in_hand.read(|order| order.id)?;
-    vessel.verdict.publish((order, Outcome::Failed(failure)));
+    // The queue keeps room for this. As a request it is an input of a recording, and not a decision.
+    vessel.requests.push(Request::Abort(order, failure)).ok()?;
     Some(order)
 }
 
@@ -70,7 +71,7 @@ pub fn actor_with_bell<D: Driver>(
     let make = move || {
         let mut hardware = connect();
         hardware.start(&vessel, &own_bell);
-        vessel.set_steers_itself(hardware.steers_itself());
+        vessel.self_steering.publish(hardware.steers_itself());
         setpoints.listen(hardware.steers_itself());
         Actuation { hardware, vessel: vessel.clone(), given: None, judged: None }
     };

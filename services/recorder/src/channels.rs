@@ -51,6 +51,8 @@ pub(crate) fn tap(vessel: &Vessel, tape: &Arc<Tape>) -> BTreeMap<&'static str, R
     taps.input(CONTROL, |vessel| &vessel.control.holder);
     taps.input(INTERLOCKS, |vessel| &vessel.interlocks.0);
     taps.input(RESTRICTIONS, |vessel| &vessel.restrictions.in_force);
+    taps.input("/guard/guarding", |vessel| &vessel.guarding);
+    taps.input("/driver/self_steering", |vessel| &vessel.self_steering);
     taps.input("/driver/applied", |vessel| &vessel.applied);
 
     taps.decision(IN_HAND, &vessel.in_hand, |order| InHand { order: order.id, pace: order.pace });

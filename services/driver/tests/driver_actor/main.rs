@@ -8,7 +8,7 @@ use tideward_core::control::Commander;
 use tideward_core::hull::Hull;
 use tideward_core::maneuver::{Goal, Maneuver, Until};
 use tideward_core::nav::NavState;
-use tideward_core::order::{HelmLine, Outcome, Request};
+use tideward_core::order::{HelmLine, Request};
 use tideward_core::setpoint::{Aim, Effort, Motion, Setpoint, Stamped, Thrust, Vertical};
 use tideward_core::{Clock, Moment, Vessel};
 use tideward_driver::{DEMAND_LIFE, Driver, actor};
@@ -121,7 +121,7 @@ fn a_setpoint_that_the_hardware_cannot_take_fails_its_order_in_neutral() {
         [(surge(0.7), "no open-loop efforts"), (motion(Thrust::Water(1.0)), "only over the ground")]
     {
         let (vessel, _task, thrust) = driving(value, true);
-        let Some((_, Outcome::Failed(failure))) = vessel.verdict.get() else { panic!("it did not fail") };
+        let Some(Request::Abort(_, failure)) = vessel.requests.pop() else { panic!("it did not fail") };
         assert!(failure.reason.contains(reason) && *thrust.lock() == 0.0, "{failure}");
     }
 }

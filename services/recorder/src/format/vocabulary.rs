@@ -3,9 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use parking_lot::Mutex;
-use tideward_core::avoidance::{Avoidance, Encounter, Influence, Limits, Signal};
+use tideward_core::avoidance::{Avoidance, Encounter, Influence, Intervention, Limits, Signal};
 use tideward_core::contact::{Activity, ContactReport, Kind, Particulars, Source};
 use tideward_core::control::{Commander, Holder};
+use tideward_core::guarding::{Guarding, Response};
 use tideward_core::maneuver::*;
 use tideward_core::nav::{Measurement, NavState};
 use tideward_core::order::{Cause, Failure, OrderId};
@@ -227,7 +228,13 @@ choice! { Thrust { "ground": Ground, "water": Water, "throttle": Throttle; } }
 choice! { Vertical { "depth": Depth, "rate": Rate, "pitch": Pitch; } }
 record! { Effort { surge, sway, heave, roll, pitch, yaw } }
 
-record! { Avoidance { influences, signal, trespass } }
+record! { Avoidance { influences, signal, trespass, intervention } }
+words! { Intervention {
+    "deviating": Deviating, "stopped_for_contact": StoppedForContact, "stopped_for_pitch": StoppedForPitch,
+    "stopped_for_roll": StoppedForRoll
+} }
+record! { Guarding { maneuvers, priority, teleoperation, path_tolerance, stop_on_pitch, stop_on_roll } }
+words! { Response { "deviate": Deviate, "stop": Stop, "ignore": Ignore } }
 record! { Influence { contact, encounter, compliant, standoff } }
 words! { Encounter {
     "head_on": HeadOn, "crossing_from_starboard": CrossingFromStarboard, "crossing_from_port": CrossingFromPort,

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use tideward_core::avoidance::Avoidance;
+use tideward_core::avoidance::{Avoidance, Intervention};
 use tideward_core::control::Holder;
 use tideward_core::maneuver::Goal;
 use tideward_core::order::{Failure, OrderId};
@@ -215,6 +215,15 @@ impl Narrator {
         }
         for influence in now.influences.iter().filter(|it| old.get(&it.contact) != new.get(&it.contact)) {
             say(format!("{}: {}", wording::ship(influence.contact, scene), wording::influence(influence)));
+        }
+        let stopped = match now.intervention.filter(|it| before.intervention != Some(*it)) {
+            Some(Intervention::StoppedForContact) => Some("for a contact"),
+            Some(Intervention::StoppedForPitch) => Some("at its limit of pitch"),
+            Some(Intervention::StoppedForRoll) => Some("at its limit of roll"),
+            Some(Intervention::Deviating) | None => None,
+        };
+        if let Some(why) = stopped {
+            say(format!("the guard stops the vehicle {why}"));
         }
         if let Some(signal) = now.signal.filter(|signal| before.signal != Some(*signal)) {
             say(format!("signal: {}", wording::signal(signal)));

@@ -22,7 +22,7 @@ const NO_REFERENCE: i32 = -1;
 pub(super) const WATCHED: [u32; 4] = [ENGINE, ENERGY, NAVIGATION, VSM];
 
 /// The subsystem and the severity of an alert in health, by how its name begins.
-const CLASSES: [(&str, u32, u32); 11] = [
+const CLASSES: [(&str, u32, u32); 13] = [
     ("failsafe.stale_navigation", NAVIGATION, FAILED),
     ("failsafe.lost_thrust", ENGINE, FAILED),
     ("failsafe.low_energy", ENERGY, WARNING),
@@ -30,6 +30,8 @@ const CLASSES: [(&str, u32, u32); 11] = [
     ("failsafe.", VSM, WARNING),
     ("collision", NAVIGATION, EMERGENCY),
     ("input ", NAVIGATION, CAUTION),
+    ("autopilot", ENGINE, WARNING),
+    ("umaa provider", ENGINE, WARNING),
     ("driver", ENGINE, WARNING),
     ("device", PAYLOAD, CAUTION),
     ("actor ", VSM, FAILED),

@@ -35,10 +35,12 @@ fn classify(alert: &str) -> (ErrorCodeEnumType, ErrorConditionEnumType) {
     match alert.split(' ').next().unwrap_or_default() {
         "actor" => (Code::Software, Severity::Fail),
         "bus" | "failsafe.actor_given_up" => (Code::Software, Severity::Error),
-        "autopilot" | "driver" | "failsafe.lost_thrust" => (Code::Actuator, Severity::Error),
+        "autopilot" | "driver" | "umaa" | "failsafe.lost_thrust" => (Code::Actuator, Severity::Error),
         "failsafe.low_energy" => (Code::Power, Severity::Error),
         "failsafe.stale_navigation" => (Code::Sensor, Severity::Error),
-        "collision" | "failsafe.breached_fence" | "failsafe.lost_link" => (Code::None, Severity::Error),
+        "collision" | "comms" | "failsafe.breached_fence" | "failsafe.lost_link" => {
+            (Code::None, Severity::Error)
+        }
         "input" => (Code::Sensor, Severity::Warn),
         "recorder" => (Code::Filesys, Severity::Warn),
         "telemetry" => (Code::Software, Severity::Info),
