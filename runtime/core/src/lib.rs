@@ -21,6 +21,7 @@ mod plane;
 pub mod progress;
 pub mod restriction;
 pub mod setpoint;
+pub mod store;
 pub mod supervisor;
 pub mod text;
 pub mod topic;
