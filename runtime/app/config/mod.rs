@@ -53,6 +53,22 @@ impl Config {
 
     /// Reads a mission, and checks that this vehicle can sail each of its steps.
     pub fn mission(&self, path: &Path, route: Option<String>) -> Result<Mission, InputError> {
+        self.missions().read(path, route)
+    }
+
+    pub(crate) fn missions(&self) -> Missions {
+        Missions { hull: self.hull.clone(), tuning: self.tuning.clone() }
+    }
+}
+
+/// What it takes to read missions for a vehicle, on any thread.
+pub(crate) struct Missions {
+    hull: Hull,
+    tuning: Arc<Tuning>,
+}
+
+impl Missions {
+    pub(crate) fn read(&self, path: &Path, route: Option<String>) -> Result<Mission, InputError> {
         // Speeds that a file leaves open, or that it gave for another craft, are fitted to the guard's limit too.
         let mut allowed = self.hull.clone();
         allowed.speed.top = self.tuning.limits(&self.hull).speed;
