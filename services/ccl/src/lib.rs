@@ -1,14 +1,11 @@
-//! The AUSI CCL 2.14 gateway.
+//! The AUSI CCL 2.14 gateway: a codec, a state machine that is told the time, and the actor that gives it links.
 
-use serde::{Deserialize, Serialize};
-use tideward_core::document::BadValue;
+pub mod codec;
+pub mod conversation;
+pub mod gateway;
+mod host;
+mod settings;
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Settings {}
-
-impl Settings {
-    pub fn check(&self) -> Result<(), BadValue> {
-        Ok(())
-    }
-}
+pub use host::framing;
+pub use host::{Host, Loader, Modem};
+pub use settings::Settings;
