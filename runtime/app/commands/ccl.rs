@@ -57,13 +57,13 @@ struct Send {
     /// The rate of the serial port
     #[arg(long, default_value = "9600", conflicts_with = "to")]
     baud: u32,
-    /// How long to wait for the first acknowledgement of each request
+    /// How long to wait for each acknowledgement of receipt
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
     timeout: f64,
     /// How long to wait before sending the frame again
     #[arg(long, value_name = "SECONDS", default_value = "3", value_parser = seconds)]
     retry: f64,
-    /// Go on repeating the frame until all is complete, in case a completion is lost; a vehicle that has restarted runs it again
+    /// Go on repeating the frame until all is complete or one fails, in case a completion is lost; a vehicle that has restarted runs it again
     #[arg(long)]
     keep_asking: bool,
     /// How long to go on listening at the end, for the reason of a failure or for reports
@@ -183,7 +183,8 @@ pub(crate) fn run(Arguments { command: Command::Send(send) }: Arguments) -> Resu
         loop {
             over = over.or(conversation.is_over().then(|| clock.now() + send.linger));
             let unheard = !conversation.is_acknowledged();
-            let repeats = over.is_none() && (unheard || send.keep_asking);
+            // A request that was refused is judged afresh each time, and might yet be run.
+            let repeats = over.is_none() && (unheard || send.keep_asking && !conversation.has_failed());
             let due = Moment::earliest([
                 over,
                 repeats.then_some(again),

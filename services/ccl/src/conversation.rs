@@ -87,6 +87,10 @@ impl Conversation {
         self.0.iter().any(|thread| thread.request.ack.covers(Stage::Received) && thread.acks.is_empty())
     }
 
+    pub fn has_failed(&self) -> bool {
+        self.0.iter().any(|thread| thread.failure().is_some())
+    }
+
     pub fn is_over(&self) -> bool {
         self.0.iter().all(Thread::is_over)
     }

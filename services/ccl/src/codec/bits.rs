@@ -74,7 +74,13 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn list<T: Wire>(&mut self, count: u32) -> Read<Vec<T>> {
-        (0..count).map(|_| self.get()).collect()
+        self.list_of(count, T::read)
+    }
+
+    pub(super) fn list_of<T>(&mut self, count: u32, item: impl Fn(&mut Self) -> Read<T>) -> Read<Vec<T>> {
+        let mut items = Vec::with_capacity(count as usize);
+        (0..count).try_for_each(|_| item(self).map(|item| items.push(item)))?;
+        Ok(items)
     }
 
     pub(super) fn select<T: Selector>(&mut self, code: u32) -> Read<T> {

@@ -30,7 +30,7 @@ pub use status::*;
 pub use terms::*;
 use tideward_core::document::with_suggestion;
 
-/// The most bytes in a frame. The longest message, a request for 15 custom parameters or a file, has under 600.
+/// The most bytes in a frame. The longest message has about 600.
 pub const FRAME_LIMIT: usize = 1400;
 
 /// A frame that does not parse to its end.

@@ -156,7 +156,7 @@ impl Wire for SetPath {
             to: input.select_if(own_to == 0, to)?,
             level: input.select_if(own_level == 0, level)?,
             speed: input.select_if(own_speed == 0, speed)?,
-            segments: (0..count).map(|_| segment(input)).collect::<Read<_>>()?,
+            segments: input.list_of(count, segment)?,
             path: PathKind::from_code(path)?,
             save: save == 1,
             file: Text::read(input, file)?,

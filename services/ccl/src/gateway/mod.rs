@@ -15,6 +15,7 @@ mod post;
 mod readings;
 mod regions;
 mod reports;
+mod terms;
 mod trend;
 mod watch;
 

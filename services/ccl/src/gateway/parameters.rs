@@ -8,7 +8,7 @@ use tideward_core::restriction::Restriction;
 use super::dispatch::Taken;
 use super::post::Caller;
 use super::regions::Volume;
-use super::{Answer, Gateway, Kept, Refusal, beyond, plan, refuse};
+use super::{Answer, Gateway, Kept, Refusal, beyond, refuse, terms};
 use crate::codec::{
     Access, Address, Assignment, Authority, Gps, Number, Parameter, ParameterFailure, Report, Role, Status,
     Text, Value,
@@ -56,7 +56,7 @@ impl Kept {
 
     pub(super) fn origin(&self) -> Answer<Position> {
         match self.get(Parameter::NavigationOrigin) {
-            Some(Value::Position(degrees)) => plan::position(*degrees),
+            Some(Value::Position(degrees)) => terms::position(*degrees),
             _ => Err(unset(Parameter::NavigationOrigin)),
         }
     }
@@ -234,7 +234,7 @@ impl Gateway {
                 refuse(Status::InsufficientAuthority, "it is above the authority of the request")
             }
             (_, Value::Address(address)) if !address.is_single() => beyond("it is an address for everyone"),
-            (_, Value::Position(degrees)) => plan::position(*degrees).map(drop),
+            (_, Value::Position(degrees)) => terms::position(*degrees).map(drop),
             (_, Value::Gps(gps)) if gps.timeout.raw() == 0 => beyond("its timeout is 0"),
             (_, Value::Region(region)) if region.center.is_none() && region.depth.is_none() => {
                 kept.moat.clear();

@@ -8,7 +8,7 @@ use tideward_core::{Angle, Position, Vec2};
 
 use super::dispatch::Taken;
 use super::post::Caller;
-use super::{Answer, Gateway, Kept, beyond, plan, refuse};
+use super::{Answer, Gateway, Kept, beyond, refuse, terms};
 use crate::codec::{Authority, AvoidRegion, Center, Distance, Region, Shape, Status};
 
 /// The name of the restriction, and of the alert when it cannot be put in force.
@@ -42,8 +42,8 @@ pub(super) struct Volume {
 impl Volume {
     pub(super) fn new(region: &Region, clockwise: bool, kept: &Kept) -> Answer<Self> {
         let center = match region.center {
-            Some(Center::Position(degrees)) => Some(plan::position(degrees)?),
-            Some(Center::FromOrigin(metres)) => Some(kept.origin()?.moved(plan::offset(metres)?)),
+            Some(Center::Position(degrees)) => Some(terms::position(degrees)?),
+            Some(Center::FromOrigin(metres)) => Some(kept.origin()?.moved(terms::offset(metres)?)),
             None => None,
         };
         let half = |extent: Option<Distance>| extent.map_or(f64::INFINITY, |extent| extent.value() / 2.0);

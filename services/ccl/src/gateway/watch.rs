@@ -62,6 +62,11 @@ impl Gateway {
         }
     }
 
+    /// What `peer` was told while its link was down was lost.
+    pub fn warn_afresh(&mut self, peer: Peer) {
+        self.watch.audience.remove(&peer);
+    }
+
     pub(super) fn keep_watch(&mut self) -> Option<Moment> {
         let silence = self.mind_silence();
         self.warn();

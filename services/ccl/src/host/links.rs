@@ -25,6 +25,8 @@ pub(super) struct Links {
     /// One socket twice: tokio's wakes the actor, and the plain one sends without having been polled.
     udp: Option<(tokio::net::UdpSocket, std::net::UdpSocket)>,
     modem: Option<(ModemSettings, Line)>,
+    /// The modem has been opened since this was last taken.
+    pub(super) reopened: bool,
 }
 
 enum Line {
@@ -35,7 +37,7 @@ enum Line {
 
 impl Links {
     pub(super) fn new(vessel: &Arc<Vessel>) -> Self {
-        Self { vessel: vessel.clone(), udp: None, modem: None }
+        Self { vessel: vessel.clone(), udp: None, modem: None, reopened: false }
     }
 
     pub(super) fn listen(&mut self, address: SocketAddr) -> io::Result<()> {
@@ -99,6 +101,7 @@ impl Links {
                     Poll::Ready(Ok(modem)) => {
                         *line = Line::Open(Box::new(modem));
                         self.vessel.health.clear(MODEM_ALERT);
+                        self.reopened = true;
                     }
                 },
                 Line::Open(modem) => match modem.poll_frame(context) {
@@ -136,7 +139,9 @@ impl Links {
                 (Peer::Modem, _, Some((_, Line::Open(modem)))) => {
                     modem.send(&frame).then_some(()).ok_or(io::ErrorKind::WouldBlock.into())
                 }
-                _ => Err(io::ErrorKind::NotConnected.into()),
+                (Peer::Modem, _, Some(_)) => Err(io::ErrorKind::NotConnected.into()),
+                // A simulation opens no links.
+                _ => Ok(()),
             };
             if let Err(error) = sent {
                 self.count("ccl_frames_unsent", format_args!("cannot send to {to:?}: {error}"));

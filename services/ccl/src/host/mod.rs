@@ -23,7 +23,7 @@ use tideward_core::{Moment, Vessel};
 
 use crate::Settings;
 use crate::codec::{FileAccess, FileReport, Status};
-use crate::gateway::{Allowed, Done, Errand, Gateway, Kept, Refusal};
+use crate::gateway::{Allowed, Done, Errand, Gateway, Kept, Peer, Refusal};
 
 const STATE_VERSION: u32 = 1;
 /// Errands on other threads at once. Only a disk that hangs comes near it.
@@ -106,6 +106,9 @@ impl Task for Host {
         inner.gather(now);
         let links =
             inner.links.receive(&mut context, now, |peer, frame| inner.gateway.hear(peer, frame, now));
+        if std::mem::take(&mut inner.links.reopened) {
+            inner.gateway.warn_afresh(Peer::Modem);
+        }
         let output = inner.gateway.step(now);
         inner.links.send(output.frames, &mut context, now);
         output.errands.into_iter().for_each(|errand| inner.run(errand, now));
