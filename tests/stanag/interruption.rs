@@ -1,5 +1,6 @@
 //! Stations and the commanders of other protocols take the vehicle from one another.
 
+use serde_json::json;
 use tideward_core::control::{Commander, Holder};
 use tideward_stanag::codec::table::AuthorisationResponse;
 use tideward_stanag::codes::{access, asset_mode, mode};
@@ -7,6 +8,7 @@ use uuid::Uuid;
 
 use super::station::{Station, in_hand, listening_bench, select};
 use crate::bench::Bench;
+use crate::ccl::{ENDED, Operator, RUNNING, transit};
 use crate::orders::{Session, vector_6};
 
 async fn umaa_vector(bench: &mut Bench) -> Session {
@@ -36,6 +38,33 @@ async fn stanag_and_umaa_interrupt_each_other_and_each_loser_is_told_in_its_own_
     assert!(station.authorise(&mut bench, asset_mode::REQUEST).await);
     station.send(&mut bench, &[select(mode::NONE)]).await;
     second.assert_stands(&bench, "FAILED INTERRUPTED: the vehicle was stopped by STANAG station");
+}
+
+#[tokio::test(start_paused = true)]
+async fn all_three_protocols_take_the_vehicle_from_one_another() {
+    let mut operator = Operator::new();
+    let (mut bench, address) = listening_bench(&[&operator.setting()]).await;
+    let first = umaa_vector(&mut bench).await;
+    let from_umaa = operator.request(transit(180.0), json!({}));
+    bench.wait(1.0).await;
+    first.assert_stands(&bench, "FAILED INTERRUPTED: the vehicle was taken by a CCL request");
+
+    let mut station = Station::in_control(1, address, &mut bench).await;
+    station.steer(&mut bench, 0.0, 2.0).await;
+    assert_eq!(operator.acks(from_umaa), ENDED);
+    assert!(operator.texts(from_umaa).contains("the vehicle was taken by a STANAG station"));
+    let barred = operator.request(transit(180.0), json!({}));
+    bench.wait(1.0).await;
+    assert_eq!(operator.acks(barred), ["received insufficient_authority"]);
+
+    station.authorise(&mut bench, asset_mode::RELINQUISH).await;
+    let from_stanag = operator.request(transit(270.0), json!({}));
+    station.loses_mode(&mut bench, "the vehicle was taken by a CCL request").await;
+    assert_eq!(operator.acks(from_stanag), RUNNING);
+
+    umaa_vector(&mut bench).await.assert_stands(&bench, "EXECUTING");
+    assert_eq!(operator.acks(from_stanag), ENDED);
+    assert!(operator.texts(from_stanag).contains("the vehicle was taken by a UMAA"));
 }
 
 #[tokio::test(start_paused = true)]
