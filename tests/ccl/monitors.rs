@@ -83,3 +83,28 @@ async fn a_failsafe_ends_the_queue_and_is_told_as_a_warning() {
     assert!(warnings.ends_with("\"cleared: failsafe.stale_navigation\"") && dive.is_idle(), "{warnings}");
     assert!(dive.operator.heard().iter().any(|message| message["context"] == "urgent_warn"));
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_single_report_waits_for_its_derivatives_which_pass_through_north() {
+    let mut dive = Dive::start(&["vehicle.hull=otter", "sim.noise=false", "sim.heading=340"]).await;
+    let of = |parameter, derivative| json!({ "parameter": parameter, "derivative": derivative, "over": 20 });
+    let parameters = [of("heading", "first"), of("origin_offset_ns", "second")];
+    let poll =
+        frame(json!({ "thread": 99, "ack": "both", "request": { "status": { "parameters": parameters } } }));
+    dive.carry_out(set("navigation_origin", position(0.0, 0.0)["position"].take())).await;
+    dive.operator.send(&poll);
+    dive.bench.wait(10.0).await;
+    dive.operator.send(&poll);
+    dive.ask(transit(20.0)).await;
+    dive.bench.wait(9.5).await;
+    let north = dive.bench.points(1.0)[1].north;
+    dive.bench.wait(20.0).await;
+    assert_eq!(dive.acks(99), [RUNNING[0], RUNNING[0], COMPLETED[1]]);
+    let report = dive.operator.bodies(99, "status").remove(0);
+    let [turning, gathering] = [0, 1].map(|index| report["parameters"][index]["value"].as_f64().unwrap());
+    // Forty degrees in 20 s, in tenths; and at rest for the first half of that time.
+    assert!(
+        (turning - 20.0).abs() < 2.5 && (gathering / (north / 100.0) - 1.0).abs() < 0.2,
+        "{report} {north}"
+    );
+}

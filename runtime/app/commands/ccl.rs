@@ -43,7 +43,8 @@ enum Command {
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("link").required(true))]
 struct Send {
-    /// One message in JSON, or a list; a request without `thread` gets a new one, and without `ack` asks for both
+    /// One message in JSON, or a list; a request without `thread` gets a new one,
+    /// and without `ack` asks for both
     file: PathBuf,
     /// The vehicle's ccl.listen
     #[arg(long, value_name = "HOST:PORT", group = "link")]
@@ -63,7 +64,8 @@ struct Send {
     /// How long to wait before sending the frame again
     #[arg(long, value_name = "SECONDS", default_value = "3", value_parser = seconds)]
     retry: f64,
-    /// Go on repeating the frame until all is complete or one fails, in case a completion is lost; a vehicle that has restarted runs it again
+    /// Go on repeating the frame until all is complete or one fails, in case a completion is lost;
+    /// a vehicle that has restarted runs it again
     #[arg(long)]
     keep_asking: bool,
     /// How long to go on listening at the end, for the reason of a failure or for reports
@@ -192,7 +194,10 @@ pub(crate) fn run(Arguments { command: Command::Send(send) }: Arguments) -> Resu
             ]);
             tokio::select! {
                 received = link.receive() => match codec::decode(&received?) {
-                    Ok(replies) => replies.iter().filter(|reply| conversation.hear(reply)).try_for_each(|reply| print(json!(reply)))?,
+                    Ok(replies) => {
+                        let mut news = replies.iter().filter(|reply| conversation.hear(reply));
+                        news.try_for_each(|reply| print(json!(reply)))?;
+                    }
                     Err(unreadable) => say(format_args!("warning: a reply cannot be read: {unreadable}")),
                 },
                 () = interrupts.next() => {

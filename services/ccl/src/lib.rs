@@ -1,4 +1,4 @@
-//! The AUSI CCL 2.14 gateway: a codec, a state machine that is told the time, and the actor that gives it links.
+//! The AUSI CCL 2.14 gateway: a codec, a state machine that is told the time, and its actor.
 
 pub mod codec;
 pub mod conversation;

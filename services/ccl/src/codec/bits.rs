@@ -38,14 +38,20 @@ impl<'a> Reader<'a> {
     }
 
     /// At most 32 bits.
+    #[inline]
     pub(super) fn bits(&mut self, count: usize) -> Read<u32> {
-        let span = self.bytes.get(self.bit / 8..(self.bit + count).div_ceil(8)).ok_or(Fault::Truncated)?;
-        let word = span.iter().rev().fold(0, |word, byte| word << 8 | u64::from(*byte)) >> (self.bit % 8);
+        let rest = &self.bytes[self.offset()..];
+        let word = match rest.first_chunk() {
+            Some(chunk) => u64::from_le_bytes(*chunk),
+            None if self.bit + count > 8 * self.bytes.len() => return Err(Fault::Truncated),
+            None => rest.iter().rev().fold(0, |word, byte| word << 8 | u64::from(*byte)),
+        } >> (self.bit % 8);
         self.bit += count;
         Ok((word & ((1 << count) - 1)) as u32)
     }
 
     /// A whole structure of options, with its padding.
+    #[inline]
     pub(super) fn fields<const N: usize>(&mut self, widths: [usize; N]) -> Read<[u32; N]> {
         let mut values = [0; N];
         for (value, width) in values.iter_mut().zip(widths) {
@@ -181,7 +187,8 @@ impl<T: Wire> Wire for [T; 2] {
 macro_rules! words {
     ($(#[$meta:meta])* $name:ident, $what:literal, $bits:literal: $first:ident $(, $word:ident)* $(,)?) => {
         $(#[$meta])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+        #[derive(serde::Serialize, serde::Deserialize)]
         #[serde(rename_all = "snake_case")]
         pub enum $name { #[default] $first, $($word),* }
 
@@ -242,7 +249,10 @@ macro_rules! selector {
                 match self { $(Self::$choice { .. } => $code),* }
             }
 
-            fn read_data(value: u32, input: &mut $crate::codec::bits::Reader) -> Result<Self, $crate::codec::Fault> {
+            fn read_data(
+                value: u32,
+                input: &mut $crate::codec::bits::Reader,
+            ) -> Result<Self, $crate::codec::Fault> {
                 match value {
                     $($code => Ok(Self::$choice $((input.get::<$kind>()?))?),)*
                     _ => Err($crate::codec::Fault::Undefined { what: $what, value }),

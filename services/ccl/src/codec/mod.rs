@@ -2,6 +2,7 @@
 
 mod bits;
 mod catalogue;
+mod command;
 mod execute;
 mod maneuver;
 mod message;
@@ -16,6 +17,7 @@ mod terms;
 pub use bits::Fault;
 use bits::{Reader, Writer};
 pub use catalogue::Parameter;
+pub use command::*;
 pub use execute::*;
 pub use maneuver::*;
 pub use message::*;

@@ -227,7 +227,8 @@ macro_rules! monitor {
         impl Wire for $name {
             fn read(input: &mut Reader) -> Read<Self> {
                 let schedule: Schedule = input.get()?;
-                Ok(Self { $($what: input.get_if(schedule.action == Action::Start)?.unwrap_or_default(),)? schedule })
+                $(let $what = input.get_if(schedule.action == Action::Start)?.unwrap_or_default();)?
+                Ok(Self { schedule, $($what)? })
             }
 
             fn write(&self, out: &mut Writer) {

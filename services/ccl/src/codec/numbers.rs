@@ -191,7 +191,8 @@ macro_rules! measure {
                 $order.into_iter().find_map(|unit: u8| {
                     let count = value * 1e3 / Self::UNITS[usize::from(unit)].1;
                     let whole = (count - count.round()).abs() <= 1e-9 * count;
-                    (whole && count.round() <= Self::MOST.into()).then_some(Self { unit, count: count.round() as u16 })
+                    let fits = whole && count.round() <= Self::MOST.into();
+                    fits.then_some(Self { unit, count: count.round() as u16 })
                 })
             }
         }
@@ -245,7 +246,9 @@ fn split_unit(text: &str, units: &[(&str, f64)]) -> Option<(u16, u8)> {
 
 measure!(
     /// Seconds.
-    Interval, "unit of time", 2, [("s", 1e3), ("min", 6e4), ("h", 3.6e6), ("d", 8.64e7)], preferring [0, 1, 2, 3]
+    Interval, "unit of time", 2,
+    [("s", 1e3), ("min", 6e4), ("h", 3.6e6), ("d", 8.64e7)],
+    preferring [0, 1, 2, 3]
 );
 measure!(
     /// Metres.

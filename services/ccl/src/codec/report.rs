@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::bits::{Read, Reader, Wire, Writer, words};
-use super::message::Subject;
+use super::command::Subject;
 use super::numbers::Number;
 use super::parameter::{CommsFailure, ParameterFailure, SensorFailure};
 use super::status::{Capabilities, StatusReport};

@@ -71,7 +71,7 @@ impl Gateway {
             self.post.end(&admin.caller, &Refusal::new(Status::InsufficientAuthority, reason));
             return None;
         }
-        tracing::warn!(parent: &admin.caller.span, action = ?admin.action, "running the program for System Admin");
+        tracing::warn!(parent: &admin.caller.span, action = ?admin.action, "running its program");
         admin.begins = None;
         self.errands.push(Errand::Administer(admin.action));
         None

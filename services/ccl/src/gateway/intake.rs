@@ -2,11 +2,12 @@
 
 use tideward_core::Moment;
 
+use super::monitors::is_poll;
 use super::post::Caller;
 use super::{Gateway, Peer, Refusal};
 use crate::codec::{
-    self, Ack, Command, Contents, FRAME_LIMIT, Inform, Message, Occasion, Power, Repeat, Report, Request,
-    Status, Subject, Unreadable,
+    self, Ack, Command, Contents, FRAME_LIMIT, Inform, Message, Power, Repeat, Report, Request, Status,
+    Subject, Unreadable,
 };
 
 /// Requests that wait for the helm or a file to answer the one before them.
@@ -19,10 +20,6 @@ pub(super) struct Unit {
     pub(super) members: Vec<(Caller, Command)>,
     pub(super) repeat: Option<Repeat>,
     pub(super) replace: bool,
-}
-
-fn is_poll(command: &Command) -> bool {
-    command.schedule().is_some_and(|schedule| schedule.once && schedule.on == Occasion::Now)
 }
 
 /// Whether it had better run twice than be mistaken for a repeat.

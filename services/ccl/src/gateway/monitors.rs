@@ -46,6 +46,13 @@ fn reported(command: &Command) -> &[Quantity] {
     if let Command::Status(status) = command { &status.parameters } else { &[] }
 }
 
+/// Whether it asks for a single report that can be made at once.
+pub(super) fn is_poll(command: &Command) -> bool {
+    let at_once = |it: &Schedule| it.once && it.on == Occasion::Now && it.start.is_none();
+    command.schedule().is_some_and(at_once)
+        && reported(command).iter().all(|quantity| quantity.over.is_none())
+}
+
 /// A client may have another port each time that it is run.
 fn share_a_host(one: Peer, other: Peer) -> bool {
     one == other || matches!((one, other), (Peer::Udp(one), Peer::Udp(other)) if one.ip() == other.ip())
@@ -130,7 +137,7 @@ impl Gateway {
         let trends: Vec<_> =
             watched.filter(|it| self.access(**it).is_ok()).copied().filter_map(Trend::of).collect();
         let now = schedule.once && schedule.on == Occasion::Now && schedule.start.is_none();
-        let is_poll = now && trends.is_empty();
+        let is_poll = is_poll(command);
 
         let replaced = |other: &Caller| {
             let same_thread = other.peer == caller.peer && other.thread == caller.thread && !is_poll;

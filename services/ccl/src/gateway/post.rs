@@ -95,7 +95,9 @@ impl Post {
     }
 
     pub(super) fn caller(&mut self, peer: Peer, subject: Subject, thread: Number<13>, ack: Ack) -> Caller {
-        let span = tracing::info_span!(parent: None, "command", protocol = "ccl", request = ?subject, thread = thread.raw(), ?peer);
+        let span = tracing::info_span!(
+            parent: None, "command", protocol = "ccl", request = ?subject, thread = thread.raw(), ?peer
+        );
         Caller { id: self.number(), peer, subject, thread, ack, rank: Authority::default(), span }
     }
 

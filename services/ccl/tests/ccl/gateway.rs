@@ -73,13 +73,17 @@ proptest! {
             }
             replies.extend(rig.hear(&encode(&[message]).unwrap(), 7.0));
         }
-        replies.extend(rig.gateway.close("the end", rig.now + 1.0).iter().flat_map(|(_, frame)| decode(frame).unwrap()));
+        let last = rig.gateway.close("the end", rig.now + 1.0);
+        replies.extend(last.iter().flat_map(|(_, frame)| decode(frame).unwrap()));
         for thread in asked {
             let acks: Vec<_> = replies.iter().filter_map(|reply| match reply {
-                Message::Inform(it) if it.thread == thread && it.reason == Reason::Ack => Some((it.stage, it.status == Status::Success)),
+                Message::Inform(it) if it.thread == thread && it.reason == Reason::Ack => {
+                    Some((it.stage, it.status == Status::Success))
+                }
                 _ => None,
             }).collect();
-            prop_assert!(matches!(acks[..], [(Stage::Received, false)] | [(Stage::Received, true), (Stage::Completed, _)]), "{acks:?}");
+            let completed = matches!(acks[..], [(Stage::Received, true), (Stage::Completed, _)]);
+            prop_assert!(completed || acks == [(Stage::Received, false)], "{acks:?}");
         }
     }
 }
