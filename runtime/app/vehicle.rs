@@ -178,8 +178,8 @@ impl Vehicle {
     fn check_faults(&self, config: &Config) -> Result<(), Error> {
         let actors = self.actors();
         for (index, fault) in config.settings.sim.faults.iter().enumerate() {
-            if let Fault::Crash { actor, .. } = fault
-                && !actors.contains(actor)
+            if let Some(actor) = fault.actor()
+                && !actors.iter().any(|known| known == actor)
             {
                 let nearest = text::nearest(actor, actors.iter().map(String::as_str)).unwrap_or_default();
                 let cause = format!("there is no actor `{actor}`; did you mean `{nearest}`?");
@@ -203,13 +203,15 @@ impl Vehicle {
             .map_err(Error::Failed)?;
         // The simulator sees to the faults of the hull and its sensors. These are the process's own.
         for fault in config.settings.sim.faults.iter().cloned() {
-            let bell = if let Fault::Crash { actor, .. } = &fault { tree.bell(actor).cloned() } else { None };
+            let bell = fault.actor().and_then(|actor| tree.bell(actor).cloned());
             let clock = clock.clone();
             tokio::spawn(async move {
                 clock.sleep_until(Moment::from_seconds(fault.at())).await;
-                bell.inspect(|bell| bell.crash());
-                if let Fault::ClockStep { seconds, .. } = fault {
-                    clock.step_wall(seconds);
+                match (fault, bell) {
+                    (Fault::Crash { .. }, Some(bell)) => bell.crash(),
+                    (Fault::Stall { duration, .. }, Some(bell)) => bell.stall(duration),
+                    (Fault::ClockStep { seconds, .. }, _) => clock.step_wall(seconds),
+                    _ => {}
                 }
             });
         }

@@ -119,7 +119,7 @@ pub(crate) fn actor(vessel: &Arc<Vessel>, tuning: &Arc<Tuning>) -> Spec {
     vessel.restrictions.in_force.subscribe(&bell);
     vessel.guarding.subscribe(&bell);
     let usual = if tuning.guard.avoidance { Response::Deviate } else { Response::Ignore };
-    vessel.guarding.publish(Guarding { maneuvers: usual, teleoperation: usual, ..Guarding::default() });
+    vessel.usual_guarding.publish(Guarding { maneuvers: usual, teleoperation: usual, ..Guarding::default() });
     vessel.limits.publish(tuning.limits(&vessel.hull));
     let (settings, hull) = (tuning.guard.clone(), vessel.hull.clone());
     vessel
@@ -128,7 +128,7 @@ pub(crate) fn actor(vessel: &Arc<Vessel>, tuning: &Arc<Tuning>) -> Spec {
     let make = move || Guard {
         fences: Fences::new(&tuning.guard, &vessel.hull),
         limits: tuning.limits(&vessel.hull),
-        guarding: Guarding::default(),
+        guarding: vessel.usual_guarding.get().unwrap_or_default(),
         brake: Brake::default(),
         order: OrderId::default(),
         restrictions_seen: Seen::default(),

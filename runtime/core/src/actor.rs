@@ -17,6 +17,9 @@ use tracing::Span;
 
 use crate::{Clock, Moment};
 
+/// An actor that is in one step for this many seconds has hung.
+pub const HANG: f64 = 2.0;
+
 /// The logic of one actor.
 pub trait Task: Send {
     /// Reads its topics, acts, and says when to be called again if no topic calls it sooner.
@@ -81,6 +84,11 @@ impl Doorbell {
     pub fn crash(&self) {
         self.0.signal(Signal::Crash);
     }
+
+    /// Makes the actor stick for `seconds`, to rehearse a hang.
+    pub fn stall(&self, seconds: f64) {
+        self.0.signal(Signal::Stall(seconds));
+    }
 }
 
 type Hook = Box<dyn Fn(&str) + Send + Sync>;
@@ -141,6 +149,7 @@ impl Spec {
 pub(crate) enum Signal {
     Wake,
     Crash,
+    Stall(f64),
 }
 
 pub(crate) struct Shell {
@@ -196,6 +205,10 @@ impl Actor for Shell {
         signal: Signal,
         life: &mut Life,
     ) -> Result<(), ActorProcessingErr> {
+        if let Signal::Stall(seconds) = signal {
+            self.clock.sleep_until(self.clock.now() + seconds.min(HANG)).await;
+            return if seconds < HANG { Ok(()) } else { Err(format!("it hung for {HANG} s").into()) };
+        }
         let entered = life.span.enter();
         if let Signal::Crash = signal {
             panic!("a rehearsed crash");

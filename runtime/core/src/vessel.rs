@@ -34,6 +34,9 @@ pub struct Vessel {
     pub control: Control,
     pub interlocks: Interlocks,
     pub restrictions: Restrictions,
+    /// What config asks of the guard. It holds until there is a `guarding`.
+    pub usual_guarding: Latest<Guarding>,
+    /// What the guard has been ordered to do instead.
     pub guarding: Latest<Guarding>,
     /// What the guard keeps to now, by config and the restrictions.
     pub limits: Latest<Limits>,
@@ -84,6 +87,7 @@ impl Vessel {
             control: Control::default(),
             interlocks: Interlocks::default(),
             restrictions: Restrictions::default(),
+            usual_guarding: Latest::default(),
             guarding: Latest::default(),
             limits: Latest::default(),
             outputs: Outputs::default(),
@@ -104,6 +108,10 @@ impl Vessel {
             self_steering: Latest::default(),
             orders_given: AtomicU64::new(0),
         })
+    }
+
+    pub fn guarding_in_force(&self) -> Guarding {
+        self.guarding.get().or_else(|| self.usual_guarding.get()).unwrap_or_default()
     }
 
     pub fn steers_itself(&self) -> bool {

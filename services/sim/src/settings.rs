@@ -86,6 +86,12 @@ pub enum Fault {
         at: f64,
         actor: String,
     },
+    /// The actor is stuck for so long, unless it is replaced sooner.
+    Stall {
+        at: f64,
+        actor: String,
+        duration: f64,
+    },
     NavOutage {
         at: f64,
         duration: f64,
@@ -134,6 +140,7 @@ impl Default for Settings {
 impl Fault {
     pub fn at(&self) -> f64 {
         let (Self::Crash { at, .. }
+        | Self::Stall { at, .. }
         | Self::NavOutage { at, .. }
         | Self::NavJump { at, .. }
         | Self::ThrustLoss { at, .. }
@@ -141,9 +148,19 @@ impl Fault {
         *at
     }
 
+    /// The actor that it befalls.
+    pub fn actor(&self) -> Option<&str> {
+        match self {
+            Self::Crash { actor, .. } | Self::Stall { actor, .. } => Some(actor),
+            _ => None,
+        }
+    }
+
     fn duration(&self) -> Option<f64> {
         match self {
-            Self::NavOutage { duration, .. } | Self::NavJump { duration, .. } => Some(*duration),
+            Self::Stall { duration, .. }
+            | Self::NavOutage { duration, .. }
+            | Self::NavJump { duration, .. } => Some(*duration),
             Self::ThrustLoss { duration, .. } => *duration,
             Self::Crash { .. } | Self::ClockStep { .. } => None,
         }

@@ -43,13 +43,13 @@ responses!(teleop_response, teleop_literal, ObstacleAvoidanceEnumType);
 responses!(avoidance_response, avoidance_literal, CollisionAvoidStateEnumType);
 
 fn guarding(context: &Context) -> Guarding {
-    context.vessel.guarding.get().unwrap_or_default()
+    context.vessel.guarding_in_force()
 }
 
 fn amend(given: &Given, change: impl FnOnce(&mut Guarding) + Send + 'static) -> Ask {
     let vessel = given.context.vessel.clone();
     Ask::at_once(move |_| {
-        let mut guarding = vessel.guarding.get().unwrap_or_default();
+        let mut guarding = vessel.guarding_in_force();
         change(&mut guarding);
         tracing::info!(?guarding, "the guard is configured");
         vessel.guarding.publish(guarding);
