@@ -198,9 +198,12 @@ impl Vehicle {
             Setting::Bench { .. } => None,
         };
         self.groups.insert(0, Group { name: "network", actors: bus.into_iter().collect() });
-        let tree = Tree::start(std::mem::take(&mut self.groups), clock, &self.vessel.health)
-            .await
-            .map_err(Error::Failed)?;
+        let (groups, health) = (std::mem::take(&mut self.groups), &self.vessel.health);
+        let tree = match self.setting {
+            Setting::Onboard { .. } => Tree::start_watched(groups, clock, health).await,
+            _ => Tree::start(groups, clock, health).await,
+        };
+        let tree = tree.map_err(Error::Failed)?;
         // The simulator sees to the faults of the hull and its sensors. These are the process's own.
         for fault in config.settings.sim.faults.iter().cloned() {
             let bell = fault.actor().and_then(|actor| tree.bell(actor).cloned());

@@ -1,24 +1,20 @@
-//! The thin `ractor` shell around each piece of plain logic.
+//! What an actor is made of: plain logic, a bell that wakes it, and how to start it.
 //!
-//! A ractor mailbox is unbounded, so it carries wake-ups alone, and at most one at a time. The
-//! messages themselves wait in bounded [topics](crate::topic).
+//! A mailbox is unbounded and dies with its actor, so messages wait in bounded [topics](crate::topic).
 
-use std::pin::Pin;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::task::{Context, Wake, Waker};
+use std::sync::{Arc, OnceLock};
+use std::task::{Wake, Waker};
 
-use parking_lot::Mutex;
-use ractor::{Actor, ActorProcessingErr, ActorRef};
 use tokio::runtime::Handle;
 use tokio::sync::Notify;
-use tokio::time::Sleep;
-use tracing::Span;
 
-use crate::{Clock, Moment};
+use crate::Moment;
+use crate::lane::{Berth, Errand};
 
 /// An actor that is in one step for this many seconds has hung.
 pub const HANG: f64 = 2.0;
+/// The same for one that [may block](Spec::on).
+pub(crate) const BLOCKING_HANG: f64 = 10.0;
 
 /// The logic of one actor.
 pub trait Task: Send {
@@ -36,20 +32,9 @@ pub struct Doorbell(Arc<Wiring>);
 
 #[derive(Debug, Default)]
 struct Wiring {
-    rung: AtomicBool,
-    actor: Mutex<Option<ActorRef<Signal>>>,
+    berth: OnceLock<Berth>,
     /// For a listener that is no actor.
     listener: Notify,
-}
-
-impl Wiring {
-    fn signal(&self, signal: Signal) {
-        match &*self.actor.lock() {
-            // An actor that is down takes a first step when it is back, so nothing is missed.
-            Some(actor) => _ = actor.send_message(signal),
-            None => self.listener.notify_one(),
-        }
-    }
 }
 
 impl Wake for Wiring {
@@ -58,8 +43,9 @@ impl Wake for Wiring {
     }
 
     fn wake_by_ref(self: &Arc<Self>) {
-        if !self.rung.swap(true, Ordering::AcqRel) {
-            self.signal(Signal::Wake);
+        match self.berth.get() {
+            Some(berth) => berth.ring(),
+            None => self.listener.notify_one(),
         }
     }
 }
@@ -77,17 +63,27 @@ impl Doorbell {
     /// Waits for a ring, on a bell that belongs to no actor.
     pub async fn rung(&self) {
         self.0.listener.notified().await;
-        self.0.rung.store(false, Ordering::Release);
     }
 
     /// Makes the actor panic, to rehearse its recovery.
     pub fn crash(&self) {
-        self.0.signal(Signal::Crash);
+        self.send(Errand::Crash);
     }
 
     /// Makes the actor stick for `seconds`, to rehearse a hang.
     pub fn stall(&self, seconds: f64) {
-        self.0.signal(Signal::Stall(seconds));
+        self.send(Errand::Stall(seconds));
+    }
+
+    fn send(&self, errand: Errand) {
+        if let Some(berth) = self.0.berth.get() {
+            berth.send(errand);
+        }
+    }
+
+    /// False if it is another actor's already.
+    pub(crate) fn wire(&self, berth: &Berth) -> bool {
+        self.0.berth.set(berth.clone()).is_ok()
     }
 }
 
@@ -128,7 +124,8 @@ impl Spec {
         Self { given_up: Some(Box::new(hook)), ..self }
     }
 
-    /// Puts an actor that may block on another thread than the one that runs control.
+    /// Puts an actor that may block on another thread than the one that runs control. If it hangs there, its
+    /// next life is on a new thread, within the tree's runtime.
     pub fn on(self, runtime: Handle) -> Self {
         Self { runtime: Some(runtime), ..self }
     }
@@ -142,92 +139,5 @@ impl Spec {
     /// A task without its actor, to be stepped by hand.
     pub fn task(&self) -> Box<dyn Task> {
         (self.make)()
-    }
-}
-
-#[derive(Debug)]
-pub(crate) enum Signal {
-    Wake,
-    Crash,
-    Stall(f64),
-}
-
-pub(crate) struct Shell {
-    pub(crate) spec: Arc<Spec>,
-    pub(crate) clock: Clock,
-}
-
-pub(crate) struct Life {
-    task: Option<Box<dyn Task>>,
-    span: Span,
-    waker: Waker,
-    timer: Pin<Box<Sleep>>,
-    timer_due: Option<Moment>,
-}
-
-impl Life {
-    /// Most deadlines only catch silence and move later at each step. Leaving the timer where it
-    /// is costs one idle step when it runs out, which is cheaper than moving it every time.
-    fn wake_by(&mut self, due: Moment, now: Moment, clock: &Clock) {
-        if self.timer_due.is_some_and(|set| now < set && set <= due) {
-            return;
-        }
-        self.timer_due = Some(due);
-        self.timer.as_mut().reset(clock.instant(due));
-        if self.timer.as_mut().poll(&mut Context::from_waker(&self.waker)).is_ready() {
-            self.waker.wake_by_ref();
-        }
-    }
-}
-
-impl Actor for Shell {
-    type Msg = Signal;
-    type State = Life;
-    type Arguments = ();
-
-    async fn pre_start(&self, myself: ActorRef<Signal>, (): ()) -> Result<Life, ActorProcessingErr> {
-        let Doorbell(wiring) = &self.spec.bell;
-        *wiring.actor.lock() = Some(myself);
-        wiring.rung.store(true, Ordering::Release);
-        wiring.signal(Signal::Wake);
-        Ok(Life {
-            task: None,
-            span: tracing::info_span!(parent: None, "actor", name = self.spec.name),
-            waker: self.spec.bell.waker(),
-            timer: Box::pin(tokio::time::sleep_until(tokio::time::Instant::now())),
-            timer_due: None,
-        })
-    }
-
-    async fn handle(
-        &self,
-        _: ActorRef<Signal>,
-        signal: Signal,
-        life: &mut Life,
-    ) -> Result<(), ActorProcessingErr> {
-        if let Signal::Stall(seconds) = signal {
-            self.clock.sleep_until(self.clock.now() + seconds.min(HANG)).await;
-            return if seconds < HANG { Ok(()) } else { Err(format!("it hung for {HANG} s").into()) };
-        }
-        let entered = life.span.enter();
-        if let Signal::Crash = signal {
-            panic!("a rehearsed crash");
-        }
-        self.spec.bell.0.rung.store(false, Ordering::Release);
-        let now = self.clock.now();
-        // Built here and not in `pre_start`, so that a panic in it is a crash like any other.
-        let due = life.task.get_or_insert_with(|| self.spec.task()).step(now);
-        drop(entered);
-        if let Some(due) = due {
-            life.wake_by(due, now, &self.clock);
-        }
-        Ok(())
-    }
-
-    async fn post_stop(&self, _: ActorRef<Signal>, life: &mut Life) -> Result<(), ActorProcessingErr> {
-        if let Some(mut task) = life.task.take() {
-            life.span.in_scope(|| task.stop(self.clock.now()));
-        }
-        Ok(())
     }
 }

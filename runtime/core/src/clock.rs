@@ -151,6 +151,12 @@ impl Clock {
         self.began + near + Duration::from_micros(short.into())
     }
 
+    /// The same, put off to a whole millisecond as tokio's timers are, so that near deadlines share a wake-up.
+    pub(crate) fn tick(&self, moment: Moment) -> Instant {
+        let micros = (self.instant(moment) - self.began).as_micros() as u64;
+        self.began + Duration::from_millis(micros.div_ceil(1000))
+    }
+
     pub async fn sleep_until(&self, moment: Moment) {
         tokio::time::sleep_until(self.instant(moment)).await;
     }

@@ -6,9 +6,12 @@ use std::time::Duration;
 
 use ractor::{Actor, ActorCell, ActorProcessingErr, ActorRef, SupervisionEvent};
 use tokio::runtime::Handle;
+use tokio::task::JoinHandle;
 
-use crate::actor::{Doorbell, Shell, Spec};
+use crate::actor::{BLOCKING_HANG, Doorbell, HANG, Spec};
 use crate::health::Health;
+use crate::lane::{self, Berth, Lane};
+use crate::shell::Shell;
 use crate::{Clock, Moment};
 
 /// Well inside the driver's 0.5 s, so one crash does not drop the thrust. It doubles with each crash.
@@ -29,20 +32,67 @@ pub struct Group {
 pub struct Tree {
     root: ActorRef<Restart>,
     bells: BTreeMap<String, Doorbell>,
+    lanes: Vec<Arc<Lane>>,
+    lookout: Option<JoinHandle<()>>,
 }
 
 impl Tree {
+    /// Steps the actors within the caller's runtime, whose clock may be paused. A step that hangs stops them all.
+    ///
     /// Groups stop in the reverse of this order, and so do the actors of each.
     pub async fn start(groups: Vec<Group>, clock: &Clock, health: &Arc<Health>) -> Result<Self, String> {
-        let specs = groups.iter().flat_map(|group| &group.actors);
-        let bells = specs.map(|spec| (spec.name.clone(), spec.bell.clone())).collect();
-        let children = groups.into_iter().map(|Group { name, actors }| {
-            actors.iter().for_each(|spec| health.enrol(name, &spec.name, spec.vital));
-            Child::Group(name, actors.into_iter().map(|spec| Child::Actor(Arc::new(spec))).collect())
-        });
-        let root = Supervisor { children: children.collect(), clock: clock.clone(), health: health.clone() };
+        Self::plant(groups, clock, health, false).await
+    }
+
+    /// Steps them in real time on a thread of their own, and replaces one that hangs.
+    pub async fn start_watched(
+        groups: Vec<Group>,
+        clock: &Clock,
+        health: &Arc<Health>,
+    ) -> Result<Self, String> {
+        Self::plant(groups, clock, health, true).await
+    }
+
+    async fn plant(
+        groups: Vec<Group>,
+        clock: &Clock,
+        health: &Arc<Health>,
+        watched: bool,
+    ) -> Result<Self, String> {
+        let control = Lane::new("control", clock, watched.then_some(HANG));
+        if watched {
+            control
+                .run_on_new_thread()
+                .map_err(|error| format!("cannot start the control thread: {error}"))?;
+        } else {
+            control.run_on(&Handle::current());
+        }
+        let (mut lanes, mut bells, mut children) = (vec![control], BTreeMap::new(), Vec::new());
+        for Group { name, actors } in groups {
+            let mut members = Vec::new();
+            for spec in actors {
+                let berth = match &spec.runtime {
+                    Some(runtime) => {
+                        let lane =
+                            lanes.push_mut(Lane::new(&spec.name, clock, watched.then_some(BLOCKING_HANG)));
+                        lane.run_on(runtime);
+                        lane.berth()
+                    }
+                    None => lanes[0].berth(),
+                };
+                if !spec.bell.wire(&berth) {
+                    return Err(format!("the actor {} has the bell of another", spec.name));
+                }
+                health.enrol(name, &spec.name, spec.vital);
+                bells.insert(spec.name.clone(), spec.bell.clone());
+                members.push(Child::Actor(Arc::new(spec), berth));
+            }
+            children.push(Child::Group(name, members.into()));
+        }
+        let lookout = watched.then(|| tokio::spawn(lane::watch(lanes.clone())));
+        let root = Supervisor { children: children.into(), clock: clock.clone(), health: health.clone() };
         let (root, _) = Actor::spawn(None, root, ()).await.map_err(|error| error.to_string())?;
-        Ok(Self { root, bells })
+        Ok(Self { root, bells, lanes, lookout })
     }
 
     pub fn bell(&self, actor: &str) -> Option<&Doorbell> {
@@ -53,12 +103,14 @@ impl Tree {
         if let Err(error) = self.root.stop_and_wait(None, None).await {
             tracing::error!(%error, "the actors did not stop in order");
         }
+        self.lookout.iter().for_each(JoinHandle::abort);
+        self.lanes.iter().for_each(|lane| _ = lane.relieve());
     }
 }
 
 #[derive(Clone)]
 enum Child {
-    Actor(Arc<Spec>),
+    Actor(Arc<Spec>, Berth),
     Group(&'static str, Arc<[Child]>),
 }
 
@@ -99,10 +151,8 @@ impl Supervisor {
                     let group = Self { children, clock, health };
                     Ok(Actor::spawn_linked(None, group, (), parent).await?.0.get_cell())
                 }
-                Child::Actor(spec) => {
-                    let runtime = spec.runtime.clone().unwrap_or_else(Handle::current);
-                    let started = runtime.spawn(Actor::spawn_linked(None, Shell { spec, clock }, (), parent));
-                    Ok(started.await??.0.get_cell())
+                Child::Actor(spec, berth) => {
+                    Ok(Actor::spawn_linked(None, Shell { spec, berth }, (), parent).await?.0.get_cell())
                 }
             }
         })
@@ -111,7 +161,7 @@ impl Supervisor {
     fn give_up(&self, child: &Child, cause: &str) {
         match child {
             Child::Group(_, children) => children.iter().for_each(|child| self.give_up(child, cause)),
-            Child::Actor(spec) => {
+            Child::Actor(spec, _) => {
                 let reason = format!(
                     "the actor {} was given up after {CRASH_LIMIT} crashes in {CRASH_WINDOW} s: {cause}",
                     spec.name
@@ -147,7 +197,7 @@ impl Actor for Supervisor {
         watched: &mut Vec<Watched>,
     ) -> Result<(), ActorProcessingErr> {
         watched[index].cell = Some(self.spawn(index, myself.get_cell()).await?);
-        if let Child::Actor(spec) = &self.children[index] {
+        if let Child::Actor(spec, _) = &self.children[index] {
             self.health.restarted(&spec.name);
         }
         Ok(())
@@ -174,7 +224,7 @@ impl Actor for Supervisor {
             return Ok(());
         };
         let actor = match child {
-            Child::Actor(spec) => spec.name.as_str(),
+            Child::Actor(spec, _) => spec.name.as_str(),
             Child::Group(name, _) => name,
         };
         tracing::warn!(name: "restart", actor, cause, backoff, "restarting an actor that crashed");
