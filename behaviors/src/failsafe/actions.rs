@@ -2,9 +2,7 @@
 
 use tideward_core::Position;
 use tideward_core::hull::Hull;
-use tideward_core::maneuver::{
-    Drift, Elevation, Goal, Hover, Pace, Passage, Speed, SpeedMode, Steer, Track, Trim, Vector, Waypoint,
-};
+use tideward_core::maneuver::{Drift, Goal, Hover, Pace, Passage, Speed, SpeedMode, Track, Waypoint};
 use tideward_core::nav::NavState;
 
 use crate::guard::Chart;
@@ -43,16 +41,4 @@ pub(super) fn return_to(home: Position, hull: &Hull, chart: Option<&Chart>) -> G
 
 pub(super) fn is_submerged(nav: &NavState, hull: &Hull) -> bool {
     hull.dive.is_some() && nav.depth.is_some_and(|depth| depth > AWASH)
-}
-
-/// A spiral, since planes work only under way and the vehicle should come up near where it is.
-pub(super) fn surface(hull: &Hull) -> Goal {
-    let speed = hull.speed.cruise;
-    Goal::Vector(Vector {
-        steer: Steer::TurnRate(speed / hull.turning_radius(speed, 0.0)).into(),
-        speed: Speed::Mode(SpeedMode::Cruise).into(),
-        elevation: Some(Elevation::Depth(0.0).into()),
-        dive_pitch: None,
-        trim: Trim::default(),
-    })
 }

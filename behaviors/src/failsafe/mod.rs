@@ -13,7 +13,7 @@ pub use settings::Settings;
 use signs::ThrustModel;
 use tideward_core::actor::{Doorbell, Spec, Task};
 use tideward_core::control::Commander;
-use tideward_core::maneuver::{Maneuver, Until};
+use tideward_core::maneuver::{Goal, Maneuver, Until};
 use tideward_core::nav::NavState;
 use tideward_core::order::{Cause, Failure, HelmLine, News, OrderId, Outcome, Reply};
 use tideward_core::topic::{Latest, Seen};
@@ -141,7 +141,7 @@ impl Failsafes {
             Action::Stop => None,
             Action::Hold => Some(actions::hold(nav.position, hull, chart)),
             Action::Return => home.map(|home| actions::return_to(home, hull, chart)),
-            Action::Surface => actions::is_submerged(&nav, hull).then(|| actions::surface(hull)),
+            Action::Surface => actions::is_submerged(&nav, hull).then(|| Goal::surfacing(hull)),
         });
         // The helm may not yet count navigation as gone, and a silent compass it never does.
         let blind = memory.episodes[Trigger::StaleNavigation as usize].reason().is_some();

@@ -2,7 +2,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use tideward_core::text::InputError;
-use tideward_model::{Release, idl_files};
+use tideward_model::{Release, idl_file};
 
 use super::print;
 use crate::error::Error;
@@ -20,11 +20,9 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(Arguments { release, appendable, dir }: Arguments) -> Result<(), Error> {
-    for (name, text) in idl_files(release, appendable) {
-        let path = dir.join(name);
-        let written = fs::create_dir_all(&dir).and_then(|()| fs::write(&path, text));
-        written.map_err(|error| InputError::new(path.display(), format!("cannot write it: {error}")))?;
-        print(path.display())?;
-    }
-    Ok(())
+    let (name, text) = idl_file(release, appendable);
+    let path = dir.join(name);
+    let written = fs::create_dir_all(&dir).and_then(|()| fs::write(&path, text));
+    written.map_err(|error| InputError::new(path.display(), format!("cannot write it: {error}")))?;
+    Ok(print(path.display())?)
 }

@@ -107,7 +107,7 @@ fn load_hull(named: &str, layers: &Layers) -> Result<(Hull, String), InputError>
         return load(named);
     }
     let path = layers.folder_of(KEY).join(named);
-    if path.exists() {
+    if path.is_file() {
         return load(&path.to_string_lossy());
     }
     let (known, nearest) =

@@ -46,7 +46,7 @@ pub(crate) fn stopping() {
     let _ = notify(&[NotifyState::Stopping]);
 }
 
-/// It runs on the control thread, so any actor that hangs there starves it.
+/// It shares the lane of control, so it starves if control cannot be kept going.
 struct Watchdog {
     vessel: Arc<Vessel>,
     period: f64,

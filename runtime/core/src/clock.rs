@@ -107,6 +107,10 @@ impl Clock {
         Self { virtual_epoch: Some(epoch), ..Self::real(1.0) }
     }
 
+    pub(crate) fn is_simulated(&self) -> bool {
+        self.virtual_epoch.is_some()
+    }
+
     pub fn now(&self) -> Moment {
         Moment(self.began.elapsed().as_secs_f64() * self.speedup)
     }

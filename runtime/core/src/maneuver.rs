@@ -2,6 +2,7 @@
 
 use uuid::Uuid;
 
+use crate::hull::Hull;
 use crate::setpoint::Effort;
 use crate::{Angle, Position, WallTime};
 
@@ -304,6 +305,18 @@ pub struct Exertion {
 }
 
 impl Goal {
+    /// A spiral, since planes work only under way and the vehicle should come up near where it is.
+    pub fn surfacing(hull: &Hull) -> Self {
+        let speed = hull.speed.cruise;
+        Self::Vector(Vector {
+            steer: Steer::TurnRate(speed / hull.turning_radius(speed, 0.0)).into(),
+            speed: Speed::Mode(SpeedMode::Cruise).into(),
+            elevation: Some(Elevation::Depth(0.0).into()),
+            dive_pitch: None,
+            trim: Trim::default(),
+        })
+    }
+
     /// As a mission's step spells it.
     pub fn name(&self) -> &str {
         match self {

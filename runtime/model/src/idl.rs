@@ -4,17 +4,17 @@ use std::collections::BTreeSet;
 
 use crate::{Member, Release, Type};
 
-/// The files of a release's IDL, as names and contents.
+/// A release's IDL, as a file's name and contents.
 ///
 /// It is one file, because the release's modules depend on one another in circles. With `appendable`
 /// the types are marked so; otherwise they are final. Either way no compiler's default decides.
-pub fn idl_files(release: Release, appendable: bool) -> Vec<(String, String)> {
+pub fn idl_file(release: Release, appendable: bool) -> (String, String) {
     let extensibility = if appendable { "@appendable" } else { "@final" };
     let text = format!("// UMAA {}, written by `tideward idl`.\n", release.name());
     let mut idl = Idl { release, extensibility, text, open: Vec::new(), written: BTreeSet::new() };
     release.types().iter().for_each(|kind| idl.define(kind));
     idl.enter(&[]);
-    vec![(format!("umaa_{}.idl", release.name().replace('.', "_")), idl.text)]
+    (format!("umaa_{}.idl", release.name().replace('.', "_")), idl.text)
 }
 
 struct Idl {

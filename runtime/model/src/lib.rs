@@ -15,7 +15,7 @@ mod value;
 
 pub use cdr::{DecodeError, Encoding};
 pub use check::Invalid;
-pub use idl::idl_files;
+pub use idl::idl_file;
 pub use key::Key;
 pub use schema::{Member, Release, Topic, Type, UnknownTopic};
 pub use typed::{Message, Wire};

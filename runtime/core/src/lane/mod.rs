@@ -85,13 +85,16 @@ impl Lane {
             return Next::Relieved;
         }
         rota.idle = None;
-        rota.ring_due(self.clock.now());
+        let began = self.clock.now();
+        rota.ring_due(began);
         for _ in 0..STEPS_A_TURN {
             let Some((ticket, mut worker, errand)) = rota.take() else {
                 rota.idle = Some(waker.clone());
                 return Next::Wait(rota.earliest());
             };
-            let result = MutexGuard::unlocked(&mut rota, || worker.work(errand, self));
+            // Virtual time stands still while there is work.
+            let now = if self.clock.is_simulated() { began } else { self.clock.now() };
+            let result = MutexGuard::unlocked(&mut rota, || worker.work(now, errand, self));
             let finished = rota.give_back(ticket, worker, result);
             if rota.shift != shift {
                 drop(rota);

@@ -45,8 +45,13 @@ impl Worker {
     }
 
     /// Takes a step, and says when the next is due.
-    pub(super) fn work(&mut self, errand: Option<Errand>, lane: &Lane) -> Result<Option<Moment>, Ended> {
-        let result = catch_unwind(AssertUnwindSafe(|| self.attempt(errand, lane)))
+    pub(super) fn work(
+        &mut self,
+        now: Moment,
+        errand: Option<Errand>,
+        lane: &Lane,
+    ) -> Result<Option<Moment>, Ended> {
+        let result = catch_unwind(AssertUnwindSafe(|| self.attempt(now, errand, lane)))
             .unwrap_or_else(|panic| Err(Ended::Failed(message_of(&*panic))));
         if result.is_err() {
             // Before the supervisor hears of it, so that two lives never hold the same port.
@@ -55,9 +60,13 @@ impl Worker {
         result
     }
 
-    fn attempt(&mut self, errand: Option<Errand>, lane: &Lane) -> Result<Option<Moment>, Ended> {
+    fn attempt(
+        &mut self,
+        mut now: Moment,
+        errand: Option<Errand>,
+        lane: &Lane,
+    ) -> Result<Option<Moment>, Ended> {
         let _entered = self.span.enter();
-        let mut now = lane.clock.now();
         match errand {
             None => {}
             Some(Errand::Crash) => panic!("a rehearsed crash"),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use tideward_core::hull::Hull;
 use tideward_core::maneuver::{
-    Direction, Elevation, Goal, Maneuver, Passage, Speed, SpeedMode, Steer, Trim, Until, Vector, Waypoint,
+    Direction, Goal, Maneuver, Passage, Speed, SpeedMode, Steer, Trim, Until, Vector, Waypoint,
 };
 use tideward_core::order::Failure;
 use tideward_core::{Angle, Position};
@@ -187,13 +187,5 @@ pub(crate) fn rehearsal(mission: &Mission, craft: &Craft) -> Vec<(String, Leg)> 
 
 /// Planes work only under way, and the vehicle should come up near where it is.
 pub(crate) fn spiral_up(hull: &Hull) -> Arc<Maneuver> {
-    let cruise = hull.speed.cruise;
-    let vector = Vector {
-        steer: Steer::TurnRate(cruise / hull.turning_radius(cruise, 0.0)).into(),
-        speed: Speed::Mode(SpeedMode::Cruise).into(),
-        elevation: Some(Elevation::Depth(0.0).into()),
-        dive_pitch: None,
-        trim: Trim::default(),
-    };
-    Leg::new(Goal::Vector(vector), Until::Canceled).maneuver
+    Leg::new(Goal::surfacing(hull), Until::Canceled).maneuver
 }
