@@ -2,8 +2,11 @@
 //!
 //! `rustdds` never finds a participant of another vendor again once its lease has run out, so one
 //! radio dropout would lose the operator for good. The mirror then opens a new participant. The old
-//! one stays for a while beside it, so that no command or cancel falls into a gap.
+//! one stays for a while beside it, so that no command or cancel falls into a gap. A `rustdds`
+//! peer needs the same, but only once it is heard again.
 
+mod absences;
+mod aside;
 mod inbound;
 mod lobby;
 mod outbound;
@@ -13,6 +16,8 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
+use absences::Absences;
+use aside::Opening;
 use inbound::Inbound;
 use outbound::Outbound;
 use rustdds::mio1::{Events, Poll};
@@ -42,6 +47,9 @@ pub(crate) struct Mirror {
     events: Events,
     /// The oldest first. There are two only during a renewal.
     links: Vec<Link>,
+    successor: Opening,
+    /// Of the newest link.
+    absences: Absences,
     /// The index of the link that writes.
     writing: usize,
     opened: Instant,
@@ -62,6 +70,8 @@ impl Mirror {
             poll,
             events: Events::with_capacity(1024),
             links,
+            successor: Opening::default(),
+            absences: Absences::default(),
             writing: 0,
             opened: Instant::now(),
             renew_at: None,
@@ -103,15 +113,25 @@ impl Mirror {
             Event::ParticipantDiscovered { dpd } if foreign(&self.links, dpd.guid) => {
                 tracing::debug!(peer = ?dpd.guid.prefix, "found a DDS peer");
                 self.inbound.arrive(participant_of(dpd.guid));
+                if index + 1 == self.links.len() {
+                    self.absences.found(
+                        participant_of(dpd.guid),
+                        self.links[index].peers.len(),
+                        Instant::now(),
+                    );
+                }
                 self.links[index].peers.insert(participant_of(dpd.guid), dpd.vendor_id.vendor_id);
             }
             Event::ParticipantLost { id, reason } => {
                 let peer = Participant::try_from(id.as_ref()).ok()?;
                 let vendor = self.links[index].peers.remove(&peer)?;
+                self.absences.left(peer);
                 if let LostReason::Timeout { .. } = reason {
                     tracing::warn!(peer = ?id, "a DDS peer fell silent");
-                    if vendor != RUSTDDS_VENDOR && index + 1 == self.links.len() {
-                        self.plan_renewal();
+                    match vendor {
+                        _ if index + 1 < self.links.len() => {}
+                        RUSTDDS_VENDOR => self.absences.fell_silent(peer),
+                        _ => self.plan_renewal(),
                     }
                 }
                 let still_known = self.links.iter().any(|link| link.peers.contains_key(&peer));
@@ -153,8 +173,12 @@ impl Mirror {
     /// Moves a renewal on, and says when its next stage is due.
     fn renew(&mut self) -> Option<Duration> {
         let now = Instant::now();
+        let mending = self.absences.renewal_due();
+        if mending.is_some_and(|due| now >= due) {
+            self.plan_renewal();
+        }
         let due = match (self.links.len(), self.writing) {
-            (1, _) => self.renew_at?,
+            (1, _) => self.renew_at.or(mending)?,
             (_, 0) => self.opened + HANDOVER_DELAY,
             _ => self.opened + OVERLAP,
         };
@@ -172,23 +196,41 @@ impl Mirror {
                 self.writing = 0;
                 let missing = old.peers.keys().filter(|peer| !self.links[0].peers.contains_key(*peer));
                 missing.for_each(|peer| self.inbound.depart(Gone::Participant(*peer)));
+                aside::close(old);
             }
         }
-        Some(Duration::ZERO)
+        Some(if self.successor.is_under_way() { RETRY } else { Duration::ZERO })
     }
 
     fn open_successor(&mut self) {
+        let Some(opened) = self.successor.poll(&self.settings, &self.exchange, self.poll.registry()) else {
+            return;
+        };
         self.renew_at = None;
-        match Link::open(&self.settings, &self.exchange, self.poll.registry()) {
+        match opened {
             Ok(link) => {
                 tracing::info!("opened a new DDS participant, so that a lost peer can be found again");
                 self.exchange.health.clear("bus");
+                // While it was being opened, it passed for a peer.
+                self.links[0].peers.remove(&link.id());
                 self.links.push(link);
                 self.opened = Instant::now();
+                self.absences = Absences::default();
+                self.catch_up();
             }
             Err(error) => {
                 self.exchange.health.raise("bus", error.to_string());
                 self.renew_at = Some(Instant::now() + RENEWAL_INTERVAL);
+            }
+        }
+    }
+
+    /// The new link has rung while it was not yet among the links, and will not ring again for that.
+    fn catch_up(&mut self) {
+        (0..self.exchange.inlets.lock().len()).for_each(|reader| self.inbound.mark(reader));
+        while let Some(event) = self.links[1].next_event() {
+            if let Some(gone) = self.note(1, event) {
+                self.inbound.depart(gone);
             }
         }
     }
