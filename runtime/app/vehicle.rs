@@ -51,8 +51,8 @@ pub struct Vehicle {
 pub(crate) fn is_enabled(service: &Service, context: &Context, config: &Config) -> bool {
     let elsewhere =
         config.settings.navigation.source == Source::Umaa && NAVIGATION_SERVICES.contains(&service.name);
-    let asked = config.settings.services.get(service.name).and_then(|settings| settings.enabled);
-    asked.unwrap_or(!elsewhere) && service.is_fitted(&context.devices)
+    tideward_umaa::is_wanted(&config.settings.services, service.name, !elsewhere)
+        && service.is_fitted(&context.devices)
 }
 
 pub(crate) fn services_context(config: &Config, vessel: &Arc<Vessel>, id: Uuid, heard: bool) -> Arc<Context> {
@@ -65,6 +65,8 @@ pub(crate) fn services_context(config: &Config, vessel: &Arc<Vessel>, id: Uuid, 
             name: vehicle.name.clone().unwrap_or_else(|| hull.name.clone()),
             make: vehicle.make.clone().unwrap_or_default(),
         },
+        announce: vehicle.announce,
+        navigator: config.settings.navigation.provider,
         controllers: Default::default(),
         vet: Box::new(move |maneuver| tideward_behaviors::check(maneuver, &hull, &tuning)),
         devices: parts::devices::of(config),

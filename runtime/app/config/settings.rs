@@ -47,11 +47,19 @@ pub(crate) struct Vehicle {
     pub(crate) hull: String,
     pub(crate) name: Option<String>,
     pub(crate) make: Option<String>,
+    pub(crate) announce: bool,
 }
 
 impl Default for Vehicle {
     fn default() -> Self {
-        Self { id: None, parent_id: Uuid::nil(), hull: "otter".into(), name: None, make: None }
+        Self {
+            id: None,
+            parent_id: Uuid::nil(),
+            hull: "otter".into(),
+            name: None,
+            make: None,
+            announce: false,
+        }
     }
 }
 
@@ -85,6 +93,12 @@ impl Settings {
             if words.as_ref().is_some_and(|words| words.len() > LONGEST_NAME) {
                 return Err(BadValue::new(key, format!("the limit is {LONGEST_NAME} bytes")));
             }
+        }
+        if self.vehicle.announce && !tideward_umaa::is_wanted(&self.services, "ContactReport", true) {
+            return Err(BadValue::new(
+                "vehicle.announce",
+                "it needs the service ContactReport, which is off",
+            ));
         }
         if self.inputs.nmea.len() > MOST_INPUTS {
             return Err(BadValue::new("inputs.nmea", format!("the limit is {MOST_INPUTS} sources")));

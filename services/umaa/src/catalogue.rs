@@ -7,7 +7,7 @@ use tideward_model::Release::{self, V3, V6};
 use crate::maneuver::{v3, v6};
 use crate::reports::{contacts, driving, environment, motion, wind};
 use crate::service::{Assembly, Service};
-use crate::{Settings, devices, reports, runtime};
+use crate::{OTHERS, Settings, devices, reports, runtime};
 
 const fn service(name: &'static str, release: Release, declare: fn(&mut Assembly)) -> Service {
     Service::new(name, release, declare)
@@ -72,12 +72,25 @@ static AWARENESS_AND_MANEUVER: &[Service] = &[
     periodic("VelocityControl", V3, 1.0, v3::direct::velocity),
 ];
 
+/// Whether `[services]` has a service run. It does `usually`, if nothing is said of it or of the others.
+pub fn is_wanted(settings: &Settings, name: &str, usually: bool) -> bool {
+    let asked = |name| settings.get(name).and_then(|service| service.enabled);
+    asked(name).unwrap_or(usually && asked(OTHERS) != Some(false))
+}
+
 /// Checks `[services]` against the catalogue.
 pub fn check(settings: &Settings) -> Result<(), BadValue> {
     for (name, service) in settings {
+        if name == OTHERS {
+            if service.id.is_some() || service.rate.is_some() {
+                return Err(BadValue::new(format!("services.{name}"), "it takes only `enabled`"));
+            }
+            continue;
+        }
         let mut named = catalogue().filter(|known| known.name == name).peekable();
         if named.peek().is_none() {
-            let nearest = text::nearest(name, catalogue().map(|known| known.name)).unwrap_or_default();
+            let nearest =
+                text::nearest(name, catalogue().map(|known| known.name).chain([OTHERS])).unwrap_or_default();
             return Err(BadValue::new(
                 format!("services.{name}"),
                 format!("no such service; did you mean `services.{nearest}`?"),

@@ -22,7 +22,7 @@ use tideward_core::order::Failure;
 use tideward_core::{Angle, Vessel};
 use uuid::Uuid;
 
-pub use catalogue::{catalogue, check};
+pub use catalogue::{catalogue, check, is_wanted};
 pub use consumer::{Consumer, Heard};
 pub use header::Identity;
 pub use local_frame::Settings as LocalSettings;
@@ -32,6 +32,8 @@ pub use service::{Assembled, Service};
 
 /// `[services]`, by the name that the ICD gives each. One entry covers both releases.
 pub type Settings = BTreeMap<String, ServiceSettings>;
+/// The entry for every service that is not enabled by name.
+const OTHERS: &str = "others";
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -52,6 +54,10 @@ pub struct Context {
     pub exchange: Arc<Exchange>,
     pub identity: Identity,
     pub nameplate: Nameplate,
+    /// Whether the vehicle is among the contacts that it reports.
+    pub announce: bool,
+    /// The other process of this vehicle, if its navigation comes from one.
+    pub navigator: Option<Uuid>,
     pub controllers: Controllers,
     pub vet: Vet,
     pub devices: Arc<tideward_devices::Devices>,

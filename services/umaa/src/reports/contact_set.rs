@@ -13,8 +13,8 @@ use tideward_model::v6::{
 use tideward_model::{Message, Wire};
 use uuid::Uuid;
 
-use super::Metronome;
 use super::motion::geo_position;
+use super::{Metronome, announcement};
 use crate::header::stamp;
 use crate::service::Assembly;
 
@@ -27,25 +27,32 @@ struct Set {
     elements: Writer,
     clock: Clock,
     metadata: LargeSetMetadata,
+    /// The vehicle's own id.
+    own: Uuid,
     /// Each contact as it was when it was last published, and when that was.
     published: BTreeMap<Uuid, (Contact, Moment)>,
 }
 
 pub(super) fn declare(assembly: &mut Assembly) {
-    let (mut board, vessel) = (assembly.board::<ContactReportType>(), assembly.context.vessel.clone());
+    let (mut board, context) = (assembly.board::<ContactReportType>(), assembly.context.clone());
     // The same after a restart, so that a consumer does not gather sets.
     let metadata =
         LargeSetMetadata { set_id: Uuid::new_v5(&assembly.identity.id, b"contacts"), ..Default::default() };
     let mut set = Set {
         elements: assembly.writer(Element::TOPIC),
-        clock: vessel.clock.clone(),
+        clock: context.vessel.clock.clone(),
         metadata,
+        own: context.identity.id,
         published: BTreeMap::new(),
     };
     let mut metronome = Metronome::new(assembly.period);
     let part = move |now| {
         if metronome.ticks(now) {
-            set.update(&vessel.contacts.get().unwrap_or_default(), now);
+            let contacts = context.vessel.contacts.get().unwrap_or_default();
+            match context.announce {
+                true => set.update(&announcement::among(&contacts, &context, now), now),
+                false => set.update(&contacts, now),
+            }
             board.show(
                 vec![
                     ContactReportType { contacts_set_metadata: set.metadata.clone(), ..Default::default() }
@@ -63,7 +70,11 @@ impl Set {
     /// An element with its keys alone. Its id must differ from that of any other set's element.
     fn element(&self, contact: Uuid) -> Element {
         let set_id = self.metadata.set_id;
-        Element { set_id, element_id: Uuid::new_v5(&set_id, contact.as_bytes()), ..Default::default() }
+        let element_id = match contact == self.own {
+            true => announcement::element_id(contact),
+            false => Uuid::new_v5(&set_id, contact.as_bytes()),
+        };
+        Element { set_id, element_id, ..Default::default() }
     }
 
     fn update(&mut self, contacts: &[Contact], now: Moment) {
@@ -110,7 +121,9 @@ impl Set {
             mmsi_number: particulars.mmsi.map(|mmsi| format!("{mmsi:09}")),
             position: geo_position(contact.position_at(now)),
             // A contact that is only passed on names itself as its source, so that it is not passed back.
-            source_contact_id: if contact.source == Source::Peer { vec![contact.id] } else { Vec::new() },
+            source_contact_id: Vec::from_iter(
+                (contact.source == Source::Peer && contact.id != self.own).then_some(contact.id),
+            ),
             source_indicator: if contact.source == Source::Simulator {
                 SourceIndicatorEnumType::Simulated
             } else {

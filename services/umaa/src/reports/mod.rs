@@ -1,5 +1,6 @@
 //! The services that only report. What nothing measured is absent, and a report that no longer holds is disposed.
 
+mod announcement;
 mod contact_set;
 pub(crate) mod contacts;
 pub(crate) mod driving;

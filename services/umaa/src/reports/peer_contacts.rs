@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use tideward_bus::Incoming;
 use tideward_core::contact::{ContactReport, Particulars, Source};
+use tideward_core::text::printable;
 use tideward_core::{Angle, Moment, Position, Vec2};
 use tideward_model::v6::{
     ContactReportTypeContactsSetElement as Element, SpecialManeuverIndicatorEnumType as SpecialManeuver,
@@ -11,6 +12,7 @@ use tideward_model::v6::{
 use tideward_model::{Key, Message, Wire};
 use uuid::Uuid;
 
+use super::announcement;
 use crate::Context;
 use crate::header::time_of;
 use crate::service::Assembly;
@@ -25,7 +27,8 @@ const FASTEST: f64 = 100.0;
 
 pub(super) fn declare(assembly: &mut Assembly) {
     let (reader, context) = (assembly.reader(Element::TOPIC), assembly.context.clone());
-    let mut contact_of: BTreeMap<Key, Uuid> = BTreeMap::new();
+    // None for an announcement, which only ages out: a vehicle whose process has stopped is still afloat.
+    let mut contact_of: BTreeMap<Key, Option<Uuid>> = BTreeMap::new();
     let part = move |now| {
         for incoming in reader.batch(BATCH) {
             match incoming {
@@ -38,18 +41,21 @@ pub(super) fn declare(assembly: &mut Assembly) {
                         context.vessel.health.count("dds_malformed_samples");
                         continue;
                     };
-                    let Some(report) = report(element, &context, now) else { continue };
+                    let announced = announcement::is_one(&element);
+                    let Some(report) = report(element, announced, &context, now) else { continue };
+                    if announced && !contact_of.contains_key(&sample.key) {
+                        let name = printable(report.particulars.name.as_deref().unwrap_or_default());
+                        tracing::info!(id = %report.id, name, "another vehicle has announced itself");
+                    }
                     if contact_of.len() == REMEMBERED_LIMIT {
                         contact_of.clear();
                     }
-                    contact_of.insert(
-                        sample.key,
-                        report.particulars.mmsi.map_or(report.id, ContactReport::id_of_mmsi),
-                    );
+                    let id = report.particulars.mmsi.map_or(report.id, ContactReport::id_of_mmsi);
+                    contact_of.insert(sample.key, (!announced).then_some(id));
                     context.vessel.sighted(report);
                 }
                 Incoming::Disposed(key) => {
-                    if let Some(id) = contact_of.remove(&key) {
+                    if let Some(id) = contact_of.remove(&key).flatten() {
                         context.vessel.sighted(ContactReport {
                             lost: true,
                             ..ContactReport::new(id, Source::Peer, now)
@@ -67,6 +73,7 @@ pub(super) fn declare(assembly: &mut Assembly) {
 /// `None` for a contact that is only being passed on, or that is this vehicle itself.
 fn report(
     Element { element: contact, element_timestamp, .. }: Element,
+    announced: bool,
     context: &Context,
     now: Moment,
 ) -> Option<ContactReport> {
@@ -81,8 +88,9 @@ fn report(
         .map(|it| Vec2::new(it.east_speed, it.north_speed))
         .or(by_course)
         .filter(|it| it.length() < FASTEST);
+    // An announcement is sent as it is made, so its arrival dates it better than another vehicle's clock does.
     let age = Some(vessel.clock.wall_at(now) - time_of(&element_timestamp))
-        .filter(|age| (0.0..BELIEVABLE_AGE).contains(age))
+        .filter(|age| !announced && (0.0..BELIEVABLE_AGE).contains(age))
         .unwrap_or(0.0);
     let alongside = vessel.nav.get().is_some_and(|nav| {
         let apart = nav.position.offset_to(position) + nav.velocity * age;
@@ -90,6 +98,7 @@ fn report(
             && velocity.is_none_or(|velocity| (velocity - nav.velocity).length() < 1.0)
     });
     if alongside
+        || Some(contact.contact_id) == context.navigator
         || contact.contact_id == context.identity.id
         || contact.source_contact_id == [contact.contact_id]
     {
