@@ -9,6 +9,7 @@ use tideward::internal::{Config, Setting, Sources, Vehicle};
 use tideward_bus::{Change, Incoming, Origin, Sample};
 use tideward_core::supervisor::Tree;
 use tideward_core::{Vec2, WallTime};
+use tideward_mission::Mission;
 use tideward_model::Topic;
 use tideward_sim::Truth;
 use uuid::Uuid;
@@ -39,13 +40,17 @@ impl Bench {
             std::fs::write(&file, steps).unwrap();
             config.mission(file.path(), None).unwrap()
         });
-        let mut vehicle =
-            Vehicle::assemble(&config, mission.as_ref(), Setting::Bench { id: VEHICLE }).unwrap();
+        Self::launch(&config, mission, VEHICLE, 0.5).await
+    }
+
+    /// Any vehicle, once it has run for `seconds`.
+    pub(crate) async fn launch(config: &Config, mission: Option<Mission>, id: Uuid, seconds: f64) -> Self {
+        let mut vehicle = Vehicle::assemble(config, mission.as_ref(), Setting::Bench { id }).unwrap();
         let (recorder, truths) = channel();
         vehicle.simulator.record(move |truth| _ = recorder.send(truth));
-        let tree = vehicle.start(&config).await.unwrap();
+        let tree = vehicle.start(config).await.unwrap();
         let mut bench = Self { vehicle, tree, track: Vec::new(), written: Vec::new(), truths };
-        bench.wait(0.5).await;
+        bench.wait(seconds).await;
         bench
     }
 
@@ -54,9 +59,13 @@ impl Bench {
         let end = clock.now() + seconds;
         while clock.now() < end {
             clock.sleep_until(end.min(clock.now() + 10.0)).await;
-            self.track.extend(self.truths.try_iter());
+            self.gather_track();
             self.collect();
         }
+    }
+
+    pub(crate) fn gather_track(&mut self) {
+        self.track.extend(self.truths.try_iter());
     }
 
     pub(crate) fn collect(&mut self) {

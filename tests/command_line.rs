@@ -33,6 +33,7 @@ fn a_bad_setting_is_named_with_its_cause() {
         ("sim.start=[42, ", "--set sim.start: "),
         ("sim.speedup=0", "sim.speedup: 0 is not from"),
         ("services.WindStatuss.enabled=false", "did you mean `services.WindStatus`"),
+        ("services.others.rate=2", "it takes only `enabled`"),
         ("sim.faults=[{at=1,kind='crash',actor='helmm'}]", "did you mean `helm`"),
         ("inputs.nmea=['ftp://x']", "inputs.nmea"),
         ("speedup", "expected KEY=VALUE"),

@@ -1,10 +1,10 @@
 //! `tideward run` and `tideward ccl send` as processes, over UDP and over pseudo-terminals.
 
 use std::fs::File;
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::{Read, Write};
 use std::os::fd::OwnedFd;
 use std::path::Path;
-use std::process::{Child, Output, Stdio};
+use std::process::Output;
 
 use nix::sys::termios::{SetArg, cfmakeraw, tcgetattr, tcsetattr};
 use serde_json::json;
@@ -13,9 +13,13 @@ use tempfile::TempDir;
 use super::*;
 use crate::command_line::lines;
 use crate::harness::{stderr, tideward};
+use crate::process::Process;
 
 /// `tideward run` with the example's config, until this is dropped.
-pub(crate) struct Afloat(Child, TempDir);
+pub(crate) struct Afloat {
+    _process: Process,
+    state: TempDir,
+}
 
 impl Afloat {
     pub(crate) fn start(settings: &[String]) -> Self {
@@ -27,24 +31,14 @@ impl Afloat {
         command
             .args(settings.iter().map(|setting| format!("--set={setting}")))
             .env("TIDEWARD_STATE__DIR", state.path());
-        let mut afloat = Self(command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap(), state);
-        let mut output = BufReader::new(afloat.0.stdout.take().unwrap()).lines();
-        assert!(output.any(|line| line.unwrap().starts_with("ready")));
-        afloat
+        Self { _process: Process::until(&mut command, "ready"), state }
     }
 
     /// `tideward ccl send`, with these flags for its link.
     pub(crate) fn send(&self, link: &str, messages: Json) -> Output {
-        let file = self.1.path().join("request.json");
+        let file = self.state.path().join("request.json");
         std::fs::write(&file, messages.to_string()).unwrap();
         send(link, &file)
-    }
-}
-
-impl Drop for Afloat {
-    fn drop(&mut self) {
-        let _ = self.0.kill();
-        let _ = self.0.wait();
     }
 }
 

@@ -1,8 +1,7 @@
 //! The console of a running `tideward`. `browser.test.js` drives its page.
 
-use std::io::{BufRead, BufReader, Read};
 use std::net::TcpListener;
-use std::process::{Child, ChildStderr, Command, Stdio};
+use std::process::Command;
 use std::time::{Duration, Instant};
 
 use serde_json::{Value as Json, json};
@@ -10,6 +9,7 @@ use tempfile::TempDir;
 use tideward_core::Position;
 
 use crate::harness::{Chart, stderr, tideward};
+use crate::process::Process;
 
 const TOKEN: &str = "correct-horse-battery-staple";
 
@@ -22,23 +22,17 @@ fn run(folder: &TempDir, settings: &[&str]) -> Command {
 
 /// A vehicle that has said that it is ready.
 struct Running {
-    process: Child,
-    log: BufReader<ChildStderr>,
+    process: Process,
     url: String,
     agent: ureq::Agent,
 }
 
 impl Running {
     fn start(command: &mut Command) -> Self {
-        let mut process = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-        let mut log = BufReader::new(process.stderr.take().unwrap());
-        let url =
-            log.by_ref().lines().find_map(|line| Some(line.ok()?.split_once("console is at ")?.1.into()));
-        let ready = BufReader::new(process.stdout.take().unwrap()).lines().next();
+        let mut process = Process::until(command, "ready");
+        let url = process.logs("console is at ").split_once("console is at ").unwrap().1.into();
         let agent = ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().into();
-        let running = Self { process, log, url: url.unwrap_or_default(), agent };
-        assert!(ready.unwrap().unwrap().starts_with("ready"));
-        running
+        Self { process, url, agent }
     }
 
     fn ask(&self, method: &str, path: &str, token: &str, body: &[u8]) -> (u16, String) {
@@ -68,13 +62,6 @@ impl Running {
     }
 }
 
-impl Drop for Running {
-    fn drop(&mut self) {
-        let _ = self.process.kill();
-        let _ = self.process.wait();
-    }
-}
-
 #[test]
 fn it_is_healthy_once_ready_and_keeps_its_token_to_itself() {
     let folder = tempfile::tempdir().unwrap();
@@ -85,9 +72,7 @@ fn it_is_healthy_once_ready_and_keeps_its_token_to_itself() {
     assert_eq!(vehicle.ask("GET", "healthz", TOKEN, b""), (200, "ok\n".into()));
     assert_eq!(vehicle.ask("GET", "metrics", TOKEN, b"").0, 200);
     assert_eq!(vehicle.ask("GET", "metrics", &format!("{TOKEN}s"), b"").0, 401);
-    let refusal =
-        vehicle.log.by_ref().lines().map(Result::unwrap).find(|line| line.contains("refused a request"));
-    assert!(!refusal.unwrap().contains(TOKEN));
+    assert!(!vehicle.process.logs("refused a request").contains(TOKEN));
 }
 
 #[test]

@@ -1,19 +1,15 @@
 //! `run` in real time, with the test in the place of systemd.
 
-use std::fs::{self, File};
-use std::io::{BufRead, BufReader};
 use std::os::linux::net::SocketAddrExt;
 use std::os::unix::net::{SocketAddr, UnixDatagram};
-use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};
 
-use nix::sys::signal::{Signal, kill};
-use nix::unistd::Pid;
+use nix::sys::signal::Signal;
 use tempfile::TempDir;
 
 use crate::harness::tideward;
+use crate::process::{PATIENCE, Process};
 
-const PATIENCE: Duration = Duration::from_secs(60);
 const TIMEOUT: Duration = Duration::from_millis(400);
 const FEED: &str = "WATCHDOG=1\n";
 
@@ -38,23 +34,13 @@ impl Manager {
         Self { socket, name: format!("@{name}"), folder }
     }
 
-    fn start(&self, settings: &[&str]) -> Service {
+    fn start(&self, settings: &[&str]) -> Process {
         let mut command = tideward();
         command.args(["run", "--set=console.listen=off"]);
         command.args(settings.iter().map(|setting| format!("--set={setting}")));
         command.env("NOTIFY_SOCKET", &self.name).env("STATE_DIRECTORY", self.folder.path());
         command.env("WATCHDOG_USEC", TIMEOUT.as_micros().to_string());
-        let log = File::create(self.folder.path().join("log")).unwrap();
-        Service(command.stdout(Stdio::piped()).stderr(log).spawn().unwrap())
-    }
-
-    #[track_caller]
-    fn finds_in_the_log(&self, text: &str, times: usize) {
-        let (log, began) = (|| fs::read_to_string(self.folder.path().join("log")).unwrap(), Instant::now());
-        while log().matches(text).count() < times {
-            assert!(began.elapsed() < PATIENCE, "{}", log());
-            std::thread::sleep(Duration::from_millis(20));
-        }
+        Process::start(&mut command)
     }
 
     /// Reads on to the first message that has `text`.
@@ -73,26 +59,6 @@ impl Manager {
     }
 }
 
-/// A process that is ended when the test is.
-struct Service(Child);
-
-impl Service {
-    fn first_line(&mut self) -> String {
-        BufReader::new(self.0.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap()
-    }
-
-    fn terminate(&self) {
-        kill(Pid::from_raw(self.0.id() as i32), Signal::SIGTERM).unwrap();
-    }
-}
-
-impl Drop for Service {
-    fn drop(&mut self) {
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
-}
-
 /// Enough crashes to have the actor given up, however slowly the process starts.
 fn crashes(actor: &str) -> String {
     let faults: Vec<_> = (1..1000).map(|at| format!("{{at={at},kind='crash',actor='{actor}'}}")).collect();
@@ -103,18 +69,18 @@ fn crashes(actor: &str) -> String {
 fn systemd_hears_that_it_is_ready_alive_and_stopping() {
     let manager = Manager::at_a_path();
     let mut service = manager.start(&["dds.domain=171"]);
-    assert_eq!(manager.hears("READY"), format!("READY=1\nSTATUS={}\n", service.first_line()));
+    assert_eq!(manager.hears("READY"), format!("READY=1\nSTATUS={}\n", service.says("ready")));
     manager.hears(FEED);
-    service.terminate();
+    service.signal(Signal::SIGTERM);
     manager.hears("STOPPING=1");
-    assert_eq!(service.0.wait().unwrap().code(), Some(0));
+    assert_eq!(service.status(), Some(0));
 }
 
 #[test]
 fn the_watchdog_is_fed_in_real_time_and_through_the_loss_of_a_lesser_actor() {
     let (manager, began) = (Manager::at_an_abstract_name(), Instant::now());
-    let _service = manager.start(&["dds.domain=172", "sim.speedup=20", &crashes("WindStatus-6.0")]);
-    manager.finds_in_the_log("given up", 1);
+    let mut service = manager.start(&["dds.domain=172", "sim.speedup=20", &crashes("WindStatus-6.0")]);
+    service.logs("given up");
     // Those that were sent before the loss do not count.
     manager.socket.set_nonblocking(true).unwrap();
     let early = std::iter::from_fn(|| manager.socket.recv(&mut []).ok()).count() as u32;
@@ -134,7 +100,7 @@ fn the_watchdog_starves_once_a_vital_actor_is_given_up() {
     while let Ok(length) = manager.socket.recv(&mut buffer) {
         assert_ne!(&buffer[..length], FEED.as_bytes());
     }
-    service.terminate();
+    service.signal(Signal::SIGTERM);
     manager.hears("STOPPING=1");
 }
 
@@ -148,7 +114,7 @@ fn a_full_queue_at_systemd_holds_nothing_up_and_readiness_comes_after_it() {
     };
     assert!((0..100_000).any(|_| !put()), "the queue never filled");
     let mut service = manager.start(&["dds.domain=174"]);
-    assert!(service.first_line().starts_with("ready"));
-    manager.finds_in_the_log("cannot feed systemd's watchdog", 3);
+    service.says("ready");
+    (0..3).for_each(|_| _ = service.logs("cannot feed systemd's watchdog"));
     manager.hears("READY=1");
 }

@@ -1,8 +1,5 @@
 //! One Tideward as the driver's provider for another.
 
-use std::io::{BufRead, BufReader};
-use std::process::{Child, Stdio};
-
 use serde_json::Value as Json;
 use tideward::internal::{Config, Setting, Sources, Vehicle};
 use tideward_bus::{Change, Gone, Incoming, Origin, Sample};
@@ -17,6 +14,7 @@ use crate::bench::{Bench, VEHICLE};
 use crate::command_line::lines;
 use crate::harness::{Chart, most, stderr, tideward};
 use crate::orders::{Session, vector_6};
+use crate::process::Process;
 
 const NEAR: Uuid = Uuid::from_u128(0xC0DE);
 const NORTH: &str = "[[step]]\ndo = 'vector'\nheading = 0\nspeed = 2.0\nduration = 600";
@@ -209,16 +207,6 @@ async fn a_shutdown_cancels_the_command() {
     assert!(pair.is_idle());
 }
 
-/// A process that is ended when the test is.
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
-}
-
 #[test]
 fn over_dds_a_command_to_one_process_moves_the_vehicle_of_another() {
     let folder = tempfile::tempdir().unwrap();
@@ -231,15 +219,7 @@ fn over_dds_a_command_to_one_process_moves_the_vehicle_of_another() {
         command
     };
     let run = |id, words: &[&str], settings: Vec<String>| {
-        let mut command = command(id, words);
-        command
-            .args(settings.iter().map(|it| format!("--set={it}")))
-            .stdout(Stdio::piped())
-            .stderr(Stdio::null());
-        let mut running = Running(command.spawn().unwrap());
-        let mut said = BufReader::new(running.0.stdout.as_mut().unwrap()).lines();
-        assert!(said.next().unwrap().unwrap().starts_with("ready"));
-        running
+        Process::until(command(id, words).args(settings.iter().map(|it| format!("--set={it}"))), "ready")
     };
     std::fs::write(folder.path().join("north.toml"), NORTH).unwrap();
     let _far = run(VEHICLE, &["run"], Vec::new());

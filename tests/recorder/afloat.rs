@@ -1,35 +1,19 @@
 //! `run` in real time: commanded over DDS, killed, restarted, and out of disk.
 
-use std::fs::{self, File};
-use std::process::{Child, Command, Stdio};
+use std::fs;
+use std::process::Command;
 use std::time::{Duration, Instant};
 
-use nix::sys::signal::{Signal, kill};
-use nix::unistd::Pid;
+use nix::sys::signal::Signal;
 use tempfile::TempDir;
 
 use super::*;
+use crate::process::Process;
 
 const VECTOR: &str = "[[step]]\ndo = 'vector'\nheading = 90\nduration = 100000";
 
 /// A folder with a mission in it, and a DDS domain of one test's own.
 struct Boat(TempDir, u16);
-
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
-}
-
-impl Running {
-    fn end(mut self, signal: Signal) -> Option<i32> {
-        kill(Pid::from_raw(self.0.id() as i32), signal).unwrap();
-        self.0.wait().unwrap().code()
-    }
-}
 
 #[track_caller]
 fn eventually(mut holds: impl FnMut() -> bool) {
@@ -57,9 +41,8 @@ impl Boat {
         command
     }
 
-    fn start(&self, command: Command, words: &str) -> Running {
-        let log = File::create(self.0.path().join("log")).unwrap();
-        Running(self.fitted(command, words).stdout(Stdio::null()).stderr(log).spawn().unwrap())
+    fn start(&self, command: Command, words: &str) -> Process {
+        Process::start(&mut self.fitted(command, words))
     }
 
     fn read(&self, name: &str) -> Vec<u8> {
@@ -72,7 +55,7 @@ impl Boat {
 
     /// Records a vehicle under way and kills it. Gives the log time of its last message.
     fn record_and_kill(&self) -> u64 {
-        let vehicle = self.start(tideward(), "run mission.toml --record trial.mcap");
+        let mut vehicle = self.start(tideward(), "run mission.toml --record trial.mcap");
         eventually(|| self.read("trial.mcap").len() > 150_000);
         assert_eq!(vehicle.end(Signal::SIGKILL), None);
         let bytes = self.read("trial.mcap");
@@ -83,18 +66,17 @@ impl Boat {
 #[test]
 fn a_commanded_vehicle_verifies_across_its_files() {
     let boat = Boat::new(111);
-    let vehicle = boat.start(
+    let mut vehicle = boat.start(
         tideward(),
         "run mission.toml --set=sim.speedup=10 --set=recorder.dir=kept --set=recorder.file_size=1",
     );
-    eventually(|| boat.has("log", "took the vehicle"));
+    vehicle.logs("took the vehicle");
     fs::copy(
         concat!(env!("CARGO_MANIFEST_DIR"), "/config/commands/vector.json"),
         boat.0.path().join("vector.json"),
     )
     .unwrap();
-    let mut sender = boat.fitted(tideward(), "send GlobalVectorCommandType vector.json");
-    let _sender = Running(sender.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap());
+    let _sender = boat.start(tideward(), "send GlobalVectorCommandType vector.json");
     let files = || {
         let entries = fs::read_dir(boat.0.path().join("kept")).unwrap();
         let mut names =
@@ -102,7 +84,7 @@ fn a_commanded_vehicle_verifies_across_its_files() {
         names.sort();
         names
     };
-    eventually(|| boat.has("log", "the vehicle was taken by"));
+    vehicle.logs("the vehicle was taken by");
     let so_far = files().len();
     eventually(|| files().len() > so_far);
     assert_eq!(vehicle.end(Signal::SIGTERM), Some(0));
@@ -126,19 +108,16 @@ fn a_killed_vehicle_leaves_a_whole_file_which_its_next_life_keeps() {
     boat.record_and_kill();
     assert_eq!(verified(boat.0.path(), "trial.mcap")["ending"], "unfinished");
 
-    let (evidence, vehicle) = (boat.read("trial.mcap"), boat.start(tideward(), "run --record trial.mcap"));
-    eventually(|| {
-        boat.has("trial.2.mcap", "/navigation/state")
-            && boat.has("log", "an earlier recording, which is kept")
-    });
+    let (evidence, mut vehicle) =
+        (boat.read("trial.mcap"), boat.start(tideward(), "run --record trial.mcap"));
+    vehicle.logs("an earlier recording, which is kept");
+    eventually(|| boat.has("trial.2.mcap", "/navigation/state"));
     assert_eq!(vehicle.end(Signal::SIGTERM), Some(0));
     assert!(boat.read("trial.mcap") == evidence);
 
     let mut refused = boat.start(tideward(), "run mission.toml --record mission.toml");
-    assert_eq!(refused.0.wait().unwrap().code(), Some(2));
-    assert!(
-        boat.has("log", "it exists and is no recording") && boat.read("mission.toml") == VECTOR.as_bytes()
-    );
+    refused.logs("it exists and is no recording");
+    assert!(refused.status() == Some(2) && boat.read("mission.toml") == VECTOR.as_bytes());
 }
 
 #[test]
@@ -158,8 +137,8 @@ fn the_reference_reader_opens_a_killed_vehicle_s_file_to_its_last_message() {
 fn a_disk_that_takes_no_more_stops_the_recording_and_not_the_vehicle() {
     let (boat, mut limited) = (Boat::new(114), Command::new("/bin/sh"));
     limited.args(["-c", "trap '' XFSZ; ulimit -f 1000; exec \"$@\"", "sh", env!("CARGO_BIN_EXE_tideward")]);
-    let vehicle = boat.start(limited, "run mission.toml --record trial.mcap --set=sim.speedup=5");
-    eventually(|| boat.has("log", "the recording to trial.mcap has stopped: File too large"));
+    let mut vehicle = boat.start(limited, "run mission.toml --record trial.mcap --set=sim.speedup=5");
+    vehicle.logs("the recording to trial.mcap has stopped: File too large");
     let heard = boat.fitted(tideward(), "echo GlobalPoseReportType --count=3 --timeout=60").output().unwrap();
     assert!(heard.status.success(), "{}", stderr(&heard));
     assert_eq!(vehicle.end(Signal::SIGTERM), Some(0));

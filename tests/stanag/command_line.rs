@@ -1,48 +1,23 @@
 //! `tideward stanag` against `tideward run`, in real time, and `decode` and `encode`.
 
-use std::io::{BufRead, BufReader, Lines, Write};
+use std::io::Write;
 use std::net::{SocketAddr, UdpSocket};
-use std::process::{Child, ChildStdout, Command, Output, Stdio};
+use std::process::{Command, Output, Stdio};
 use std::time::Duration;
 
-use nix::sys::signal::{Signal, kill};
-use nix::unistd::Pid;
+use nix::sys::signal::Signal;
 use rand::prelude::*;
 use serde_json::json;
 
 use super::station::free_address;
 use crate::command_line::lines;
 use crate::harness::{stderr, tideward};
+use crate::hosts::lan::{LINK, Lan};
+use crate::process::Process;
 
 const ROUTE: &str = "config/missions/waypoints.toml";
 const RUN: &str = "run --config=config/vehicles/stanag.toml --set=console.listen=off --set=stanag.timeout=60 \
                    --set=vehicle.id=00000000-0000-0000-0000-000000004586";
-
-/// A process that is ended when the test is.
-struct Running(Child, Lines<BufReader<ChildStdout>>);
-
-impl Running {
-    /// Returns once it has printed `text`.
-    fn until(mut command: Command, text: &str) -> Self {
-        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
-        let output = BufReader::new(child.stdout.take().unwrap()).lines();
-        let mut running = Self(child, output);
-        assert!(running.1.any(|line| line.unwrap().contains(text)), "it ended without {text}");
-        running
-    }
-
-    fn status(&mut self) -> Option<i32> {
-        self.1.by_ref().for_each(drop);
-        self.0.wait().unwrap().code()
-    }
-}
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
-}
 
 fn command(words: &str) -> Command {
     let mut command = tideward();
@@ -82,7 +57,7 @@ fn bad_link(vehicle: SocketAddr) -> SocketAddr {
 fn the_station_sails_a_route_to_its_end_over_a_bad_link() {
     let (address, state) = (free_address(), tempfile::tempdir().unwrap());
     let _vehicle =
-        Running::until(vehicle(address, &state, "--set=dds.domain=97 --set=sim.speedup=40"), "ready");
+        Process::until(&mut vehicle(address, &state, "--set=dds.domain=97 --set=sim.speedup=40"), "ready");
     let relay = bad_link(address);
     let sailed = station(relay, ROUTE).output().unwrap();
     UdpSocket::bind("127.0.0.1:0").unwrap().send_to(&[], relay).unwrap();
@@ -99,7 +74,7 @@ fn the_station_sails_a_route_to_its_end_over_a_bad_link() {
 fn the_station_fails_when_it_is_refused_or_overridden_and_an_interrupt_stops_the_vehicle() {
     let (address, state) = (free_address(), tempfile::tempdir().unwrap());
     let run = || vehicle(address, &state, "--set=dds.domain=98");
-    let _vehicle = Running::until(run(), "ready");
+    let _vehicle = Process::until(&mut run(), "ready");
     let busy = run().output().unwrap();
     assert!(
         busy.status.code() == Some(2) && stderr(&busy).contains("stanag.listen: cannot listen on"),
@@ -108,17 +83,17 @@ fn the_station_fails_when_it_is_refused_or_overridden_and_an_interrupt_stops_the
     );
 
     let under_way = r#""to_number":1"#;
-    let mut first = Running::until(station(address, ROUTE), under_way);
+    let mut first = Process::until(&mut station(address, ROUTE), under_way);
     let refused = station(address, ROUTE).output().unwrap();
     assert!(
         refused.status.code() == Some(1) && stderr(&refused).contains("holds control"),
         "{}",
         stderr(&refused)
     );
-    let mut second = Running::until(station(address, &format!("{ROUTE} --override")), under_way);
+    let mut second = Process::until(&mut station(address, &format!("{ROUTE} --override")), under_way);
     assert_eq!(first.status(), Some(1));
 
-    kill(Pid::from_raw(second.0.id() as i32), Signal::SIGINT).unwrap();
+    second.signal(Signal::SIGINT);
     assert_eq!(second.status(), Some(0));
     let watched = lines(&station(address, "--count=2").output().unwrap());
     assert_eq!(watched.iter().find(|line| line["name"] == "mode_report").unwrap()["values"]["mode"], 0);
@@ -160,35 +135,24 @@ fn encode_and_decode_work_in_engineering_units_and_go_on_past_a_bad_line() {
     assert_eq!(decoded[0]["values"], json!({ "heading": -90.0, "speed": 2.5 }));
 }
 
-/// Two namespaces joined by a cable: the script's own is the shore's, and the boat has the other.
-const TWO_HOSTS: &str = r#"
-    ip link set lo up
-    unshare --net sleep 120 & boat=$!
-    trap 'kill $boat ${vehicle:-}' EXIT
-    while [ "$(readlink /proc/$boat/ns/net)" = "$(readlink /proc/$$/ns/net)" ]; do sleep 0.05; done
-    ip link add shore type veth peer name radio netns $boat
-    ip address add 192.0.2.1/24 dev shore && ip link set shore up
-    aboard="nsenter --target $boat --net"
-    $aboard sh -c 'ip link set lo up && ip address add 192.0.2.2/24 dev radio && ip link set radio up'
-    group="--set stanag.listen=239.255.45.86:4586 --set stanag.peer=239.255.45.86:4587"
-    $aboard "$0" $1 $group --set "stanag.allow=['127.0.0.1', '192.0.2.0/24']" > /dev/null & vehicle=$!
-    monitor="stanag 239.255.45.86:4586 --listen 239.255.45.86:4587 --count 1"
-    $aboard "$0" $monitor --timeout 60 --interface "$2" > /dev/null && echo heard aboard
-    "$0" $monitor --timeout "$3" --interface shore > /dev/null && echo heard ashore
-"#;
-
 #[test]
 #[ignore = "needs network namespaces and iproute2"]
 fn multicast_reaches_another_host_only_through_a_named_interface() {
-    let cases = [
-        (" --set=stanag.interface=radio", "radio", "60", "heard aboard\nheard ashore\n"),
-        ("", "lo", "2", "heard aboard\n"),
-    ];
-    for (setting, interface, timeout, expected) in cases {
-        let (mut shore, state) = (Command::new("unshare"), tempfile::tempdir().unwrap());
-        shore.args(["--net", "--map-root-user", "sh", "-euc", TWO_HOSTS, env!("CARGO_BIN_EXE_tideward")]);
-        shore.args([&format!("{RUN}{setting}"), interface, timeout]).env("TIDEWARD_STATE__DIR", state.path());
-        let output = shore.current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
-        assert_eq!(String::from_utf8_lossy(&output.stdout), expected, "{}", stderr(&output));
+    const GROUP: &str = "--set=stanag.listen=239.255.45.86:4586 --set=stanag.peer=239.255.45.86:4587 \
+                         --set=stanag.allow=['127.0.0.1','192.0.2.0/24']";
+    const MONITOR: &str = "stanag 239.255.45.86:4586 --listen=239.255.45.86:4587 --count=1";
+    let named = format!("--set=stanag.interface={LINK}");
+    for (setting, interface, timeout, heard_ashore) in
+        [(named.as_str(), LINK, 60, true), ("", "lo", 2, false)]
+    {
+        let lan = Lan::new();
+        let (shore, boat) = (lan.host(), lan.host());
+        let _vehicle = Process::until(&mut boat.tideward(&format!("{RUN} {GROUP} {setting}")), "ready");
+        let aboard =
+            boat.tideward(&format!("{MONITOR} --timeout=60 --interface={interface}")).output().unwrap();
+        assert!(aboard.status.success(), "{}", stderr(&aboard));
+        let ashore =
+            shore.tideward(&format!("{MONITOR} --timeout={timeout} --interface={LINK}")).output().unwrap();
+        assert_eq!(ashore.status.success(), heard_ashore, "{}", stderr(&ashore));
     }
 }
