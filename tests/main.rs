@@ -13,6 +13,7 @@ mod drivers;
 mod extending;
 mod failsafes;
 mod fences;
+mod fuzzing;
 mod harness;
 mod lifecycle;
 mod maneuvers;
