@@ -98,6 +98,16 @@ async fn no_name_and_no_link_leaves_the_folder() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_name_with_an_accent_is_found_in_latin_1_and_in_utf_8() {
+    let (mut dive, outer) = dive_with_folder(&[]).await;
+    fs::write(outer.path().join("ccl/förde.txt"), "calm").unwrap();
+    for name in ["förde.txt", "fÃ¶rde.txt"] {
+        let thread = dive.carry_out(json!({ "file": { "file": { "name": name } } })).await;
+        assert_eq!(dive.operator.bodies(thread, "file")[0]["contents"]["text"], "calm", "{name}");
+    }
+}
+
+#[tokio::test(start_paused = true)]
 async fn silence_runs_the_abort_mission_or_else_the_lost_link_failsafe() {
     let (mut dive, _folder) = dive_with_folder(&["failsafe.lost_link=surface"]).await;
     dive.carry_out(set("no_contact_interval", json!(60))).await;

@@ -27,7 +27,9 @@ pub(super) struct Folder {
 impl Folder {
     /// Only a plain file, not hidden, that lies in the folder once every link is followed.
     fn find(&self, file: &FileName, ending: &str) -> Result<PathBuf, FileAccess> {
-        let [directory, name] = [&file.directory, &file.name].map(|text| String::from_utf8_lossy(&text.0));
+        // `ccl send` writes Latin-1, and another peer may write UTF-8.
+        let spell = |text: &Text| String::from_utf8(text.0.clone()).unwrap_or_else(|_| text.clone().into());
+        let [directory, name] = [&file.directory, &file.name].map(spell);
         let directory = directory.strip_suffix('/').filter(|rest| !rest.is_empty()).unwrap_or(&directory);
         let relative = if directory.is_empty() {
             format!("{name}{ending}")
