@@ -7,6 +7,9 @@ use uuid::Uuid;
 use crate::schema::case;
 use crate::{Invalid, Member, Type, Value};
 
+/// Some programs write 5 as `5.0`. From here on, a number in that form may have been rounded.
+const EXACT_WHOLE_NUMBERS: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+
 impl Type {
     pub fn to_json(&self, value: &Value) -> Json {
         match (self.resolved(), value) {
@@ -48,6 +51,8 @@ impl Type {
         };
         let integer = |min: i128, max: i128| {
             let number = json.as_i64().map(i128::from).or(json.as_u64().map(i128::from));
+            let exact = json.as_f64().filter(|it| it.fract() == 0.0 && it.abs() < EXACT_WHOLE_NUMBERS);
+            let number = number.or(exact.map(|it| it as i128));
             let within = number.filter(|number| (min..=max).contains(number));
             within.map(Value::Integer).ok_or_else(|| expected(&format!("a whole number from {min} to {max}")))
         };

@@ -150,3 +150,13 @@ fn a_topic_is_found_by_a_unique_ending() {
     assert!(Topic::find("ReportType").unwrap_err().to_string().contains("such as"));
     assert!(Topic::find("é").is_err());
 }
+
+#[test]
+fn a_whole_number_may_have_a_point_unless_it_may_have_been_rounded() {
+    let read = |text: &str| Type::LongLong.from_json(&text.parse().unwrap()).ok();
+    assert_eq!(
+        [read("140891.0"), read("-2e3")],
+        [Some(Value::Integer(140_891)), Some(Value::Integer(-2000))]
+    );
+    assert_eq!([read("1.5"), read("9007199254740993.0")], [None, None]);
+}

@@ -55,13 +55,13 @@ pub fn decode(datagram: &[u8]) -> Result<Json, String> {
 #[serde(deny_unknown_fields, expecting = "a message")]
 struct Written {
     #[serde(rename = "type")]
-    number: u16,
+    number: Json,
     name: Option<String>,
-    source: u32,
-    destination: u32,
+    source: Json,
+    destination: Json,
     #[serde(default)]
     ack: bool,
-    checksum_bytes: Option<usize>,
+    checksum_bytes: Option<Json>,
     values: Option<Map<String, Json>>,
     data: Option<String>,
 }
@@ -76,7 +76,8 @@ pub fn encode(json: &Json) -> Result<Vec<u8>, String> {
     let mut datagram = Vec::new();
     for message in messages {
         let written = Written::deserialize(message).map_err(|error| with_suggestion(&error.to_string()))?;
-        datagram.extend(written.wrapped().map_err(|cause| format!("#{}: {cause}", written.number))?);
+        let number = whole("type", &written.number, u16::MAX.into())? as u16;
+        datagram.extend(written.wrapped(number).map_err(|cause| format!("#{number}: {cause}"))?);
         if datagram.len() > LARGEST_DATAGRAM {
             return Err(Fault::Oversized.to_string());
         }
@@ -84,27 +85,33 @@ pub fn encode(json: &Json) -> Result<Vec<u8>, String> {
     Ok(datagram)
 }
 
+/// Some programs write 5 as `5.0`.
+fn whole(name: &str, value: &Json, most: u32) -> Result<u32, String> {
+    let number = value.as_f64().filter(|it| it.fract() == 0.0 && (0.0..=most.into()).contains(it));
+    number.map(|it| it as u32).ok_or_else(|| format!("{name} must be a whole number from 0 to {most}"))
+}
+
 impl Written {
-    fn wrapped(&self) -> Result<Vec<u8>, String> {
-        let size = self.checksum_bytes.unwrap_or(Checksum::FourBytes.bytes());
-        let checksum = Checksum::ALL.into_iter().find(|checksum| checksum.bytes() == size);
+    fn wrapped(&self, number: u16) -> Result<Vec<u8>, String> {
+        let size =
+            self.checksum_bytes.as_ref().map_or(Some(Checksum::FourBytes.bytes() as f64), Json::as_f64);
+        let checksum = Checksum::ALL.into_iter().find(|checksum| Some(checksum.bytes() as f64) == size);
         let checksum = checksum.ok_or("checksum_bytes must be 0, 2 or 4")?;
-        let envelope =
-            Envelope { source: self.source, destination: self.destination, ack: self.ack, checksum };
-        match (Kind::numbered(self.number), &self.values, &self.data) {
+        let source = whole("source", &self.source, u32::MAX)?;
+        let destination = whole("destination", &self.destination, u32::MAX)?;
+        let envelope = Envelope { source, destination, ack: self.ack, checksum };
+        match (Kind::numbered(number), &self.values, &self.data) {
             (Some(kind), values, None) => {
                 let name = kind.layout().name.to_string();
                 if self.name.as_ref().is_some_and(|given| *given != name) {
-                    return Err(format!("its name is {name}"));
+                    return Err(format!("`name` must be {name}, or be left out"));
                 }
                 let mut message = Message::new(kind);
                 values.iter().flatten().try_for_each(|(name, value)| set(&mut message, name, value))?;
                 Ok(envelope.wrap(&message))
             }
             (None, None, Some(data)) => match hex::decode(data).map_err(|error| format!("data: {error}"))? {
-                data if (1..=LONGEST_DATA).contains(&data.len()) => {
-                    Ok(envelope.wrap_data(self.number, &data))
-                }
+                data if (1..=LONGEST_DATA).contains(&data.len()) => Ok(envelope.wrap_data(number, &data)),
                 data => Err(Fault::Length(data.len()).to_string()),
             },
             (Some(_), ..) => Err("it takes `values`, not `data`".into()),

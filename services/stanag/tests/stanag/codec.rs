@@ -173,3 +173,13 @@ fn every_vector_has_its_values() {
         assert_eq!(json::encode(&json!({ "messages": written })), Ok(bytes), "{name}");
     }
 }
+
+#[test]
+fn a_wrapper_s_number_may_have_a_point_and_a_bad_one_is_named() {
+    let encode = |number: Json, source: Json| {
+        json::encode(&json!({ "type": number, "source": source, "destination": 2.0, "checksum_bytes": 2.0 }))
+    };
+    assert_eq!(encode(json!(2001.0), json!(1.0)).unwrap(), encode(json!(2001), json!(1)).unwrap());
+    assert_eq!(encode(json!("2001"), json!(1)).unwrap_err(), "type must be a whole number from 0 to 65535");
+    assert!(encode(json!(2001), json!(1.5)).unwrap_err().starts_with("#2001: source must be a whole"));
+}
