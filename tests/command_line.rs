@@ -80,6 +80,66 @@ fn a_bad_line_is_reported_by_its_number_and_the_rest_are_converted() {
 }
 
 #[test]
+fn a_line_that_is_not_json_is_told_why() {
+    let said: [(&[u8], &str); 8] = [
+        (b"// a note", "column 1: JSON has no comments"),
+        (b"```json", "Markdown fence"),
+        (b"{'hex': '00'}", "column 2: JSON needs straight double quotes"),
+        (b"{\"hex\": \"00\",}", "column 14: trailing comma"),
+        (b"{\"hex\": NaN}", "not finite"),
+        (b"{", "give each message one line"),
+        (b"{\"hex\": \"caf\xE9\"}", "it is not UTF-8"),
+        (b"{\0}\0", "UTF-16"),
+    ];
+    for line_end in [&b"\n"[..], b"\r\n", b"\r"] {
+        let errors = stderr(&piped(&["decode", "stanag"], &said.map(|(line, _)| line).join(line_end)));
+        assert_eq!(errors.lines().count(), said.len() + 1, "{errors}");
+        for ((error, (_, cause)), number) in errors.lines().zip(said).zip(1..) {
+            let place = format!("standard input, line {number}: ");
+            assert!(
+                error.starts_with(&place) && error.contains(cause) && !error.contains("at line"),
+                "{error}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_command_file_that_is_not_json_is_told_why() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    for (text, cause) in [
+        ("{\r\n  “request”: 1\r\n}", "line 2: it is not valid JSON at column 3: JSON needs straight"),
+        ("{\n  \"a\": 1 # slow\n}", "line 2: it is not valid JSON at column 10: JSON has no comments"),
+        ("{\"a\": [1", "line 1: its JSON is cut short"),
+    ] {
+        std::fs::write(&file, text).unwrap();
+        for words in [&["send", "GlobalVectorCommandType"][..], &["ccl", "send", "--to", "127.0.0.1:9"]] {
+            let output = tideward().args(words).arg(file.path()).output().unwrap();
+            assert!(
+                output.status.code() == Some(2) && stderr(&output).contains(cause),
+                "{}",
+                stderr(&output)
+            );
+        }
+    }
+}
+
+#[test]
+fn check_warns_of_a_token_file_that_would_stop_run() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let setting = format!("console.token_file={}", file.path().display());
+    for (token, warns) in [("", true), ("\u{FEFF}correct-horse-battery-staple\r\n", false)] {
+        std::fs::write(&file, token).unwrap();
+        let output = tideward()
+            .args(["check", "--set", &setting, "--set", "console.listen=127.0.0.1:0"])
+            .output()
+            .unwrap();
+        assert!(output.status.success(), "{}", stderr(&output));
+        assert_eq!(stderr(&output).contains("a token is 16 to 256"), warns, "{}", stderr(&output));
+    }
+}
+
+#[test]
 fn a_mission_s_name_stays_text_in_its_plot() {
     let mission = format!("name = '</text><script>'\n{}", Chart::harbour().waypoints(&[(0.0, 80.0)], ""));
     let (_, folder) = Chart::harbour().run(&mission, &["--plot=voyage.svg"]);

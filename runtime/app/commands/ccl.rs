@@ -18,7 +18,7 @@ use uuid::Uuid;
 
 use super::convert::Converted;
 use super::live::{self, Interrupts};
-use super::{print, seconds};
+use super::{json_input, print, seconds};
 use crate::error::Error;
 use crate::logging::say;
 
@@ -98,15 +98,15 @@ fn within_limit(frame: &[u8]) -> Result<(), String> {
 
 fn read_frame(path: &Path) -> Result<(Vec<Message>, Vec<u8>), InputError> {
     let text = text::read(path, SIZE_LIMIT)?;
-    let frame = || -> Result<_, Box<dyn std::error::Error>> {
-        let mut items = Vec::new();
-        for json in serde_json::Deserializer::from_str(&text).into_iter() {
-            match json? {
-                Json::Array(list) => items.extend(list),
-                item => items.push(item),
-            }
+    let mut items = Vec::new();
+    for json in serde_json::Deserializer::from_str(&text).into_iter() {
+        match json.map_err(|error| json_input::in_file(path, &text, &error))? {
+            Json::Array(list) => items.extend(list),
+            item => items.push(item),
         }
-        conversation::fill_in(&mut items, Uuid::new_v4().as_fields().0);
+    }
+    conversation::fill_in(&mut items, Uuid::new_v4().as_fields().0);
+    let frame = || -> Result<_, String> {
         let messages = codec::from_json(items.into())?;
         let frame = codec::encode(&messages)?;
         within_limit(&frame)?;

@@ -8,6 +8,8 @@ use tideward_umaa::catalogue;
 use super::{RouteChoice, print};
 use crate::config::{Config, Sources};
 use crate::error::Error;
+use crate::logging::say;
+use crate::parts::console;
 use crate::vehicle::{Setting, Vehicle, is_enabled};
 
 #[derive(clap::Args)]
@@ -33,6 +35,10 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let config = Config::load(&arguments.sources)?;
     let mission = arguments.mission.map(|path| arguments.route.load(&path, &config)).transpose()?;
     let vehicle = Vehicle::assemble(&config, mission.as_ref(), Setting::Onboard { id: Default::default() })?;
+    // No error, since a secret may be on the vehicle alone, or closed to whoever checks.
+    if let Err(unusable) = console::door(&config) {
+        say(format_args!("warning: `run` would not start: {unusable}"));
+    }
     let actors = vehicle.actors();
     let (dds, services) = (
         &config.settings.dds,

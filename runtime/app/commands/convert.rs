@@ -12,7 +12,7 @@ use tideward_core::text::InputError;
 use tideward_model::{Encoding, Topic};
 use tideward_sensors::{Decoder, Fault, Lines};
 
-use super::{ccl, sample_json, stanag};
+use super::{ccl, json_input, sample_json, stanag};
 use crate::error::Error;
 use crate::logging::say;
 
@@ -171,7 +171,8 @@ fn json_lines(
 ) -> Result<(), Error> {
     let mut input =
         BufReader::new(DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(input));
-    for number in 1.. {
+    let mut number = 0;
+    loop {
         let mut line = Vec::new();
         if input
             .by_ref()
@@ -183,6 +184,7 @@ fn json_lines(
             break;
         }
         if line.len() == LINE_LIMIT && !line.ends_with(b"\n") {
+            number += 1;
             output.put(
                 number,
                 Converted::Err(format!("it is longer than the limit of {} MB", LINE_LIMIT >> 20).into()),
@@ -191,8 +193,11 @@ fn json_lines(
             continue;
         }
         // A file with lone carriage returns for line ends comes as one line.
-        for part in line.split(|byte| *byte == b'\r').filter(|part| !part.trim_ascii().is_empty()) {
-            output.put(number, convert(part))?;
+        for part in line.trim_ascii_end().split(|byte| *byte == b'\r') {
+            number += 1;
+            if !part.trim_ascii().is_empty() {
+                output.put(number, convert(part).map_err(|error| json_input::in_line(part, &*error)))?;
+            }
         }
         if input.buffer().is_empty() {
             output.lines.flush()?;

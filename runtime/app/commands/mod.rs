@@ -6,6 +6,7 @@ pub(crate) mod completions;
 pub(crate) mod convert;
 pub(crate) mod echo;
 pub(crate) mod idl;
+mod json_input;
 mod live;
 pub(crate) mod manual;
 pub(crate) mod replay;

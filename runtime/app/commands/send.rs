@@ -8,7 +8,7 @@ use tracing::Level;
 use uuid::Uuid;
 
 use super::live::{self, Interrupts, Visitor};
-use super::{find_topic, print, sample_json, seconds};
+use super::{find_topic, json_input, print, sample_json, seconds};
 use crate::config::{Config, Sources};
 use crate::error::Error;
 use crate::identity;
@@ -38,8 +38,9 @@ pub(crate) struct Arguments {
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let (config, topic) = (Config::load(&arguments.sources)?, find_topic(&arguments.topic)?);
     let file = arguments.file.display();
-    let members: serde_json::Value = serde_json::from_str(&text::read(&arguments.file, SIZE_LIMIT)?)
-        .map_err(|error| InputError::new(&file, error))?;
+    let text = text::read(&arguments.file, SIZE_LIMIT)?;
+    let members: serde_json::Value =
+        serde_json::from_str(&text).map_err(|error| json_input::in_file(&arguments.file, &text, &error))?;
     let destination = match arguments.to {
         None if members.get("destination").is_none() => {
             let unknown =

@@ -2,7 +2,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use tideward_behaviors::Tuning;
-use tideward_console::{Console, Fittings, Planner};
+use tideward_console::{Console, Door, Fittings, Planner};
 use tideward_core::Position;
 use tideward_core::hull::Hull;
 use tideward_core::maneuver::Goal;
@@ -33,11 +33,13 @@ impl Planner for Plans {
     }
 }
 
+/// It reads the token's file. None if the console is off.
+pub(crate) fn door(config: &Config) -> Result<Option<Door>, InputError> {
+    config.settings.console.door(&config.folder_of("console.token_file")).map_err(|bad| config.blame(&bad))
+}
+
 pub(crate) fn fit(config: &Config, vehicle: &mut Vehicle, metrics: Metrics) -> Result<(), Error> {
-    let folder = config.folder_of("console.token_file");
-    let Some(door) = config.settings.console.door(&folder).map_err(|bad| config.blame(&bad))? else {
-        return Ok(());
-    };
+    let Some(door) = door(config)? else { return Ok(()) };
     let guard = &config.settings.guard;
     let console = Console::new(Fittings {
         vessel: vehicle.vessel.clone(),
