@@ -81,7 +81,7 @@ fn unset(parameter: Parameter) -> Refusal {
 fn within(value: &Value, least: f64, most: f64) -> Answer<()> {
     match value.number() {
         // A limit that was read from the vehicle has been rounded to a single.
-        Some(number) if number.is_finite() && (least - 1e-5..=most + 1e-5).contains(&number) => Ok(()),
+        Some(number) if (least as f32..=most as f32).contains(&(number as f32)) => Ok(()),
         _ => beyond(format!("it is not from {least} to {most}")),
     }
 }

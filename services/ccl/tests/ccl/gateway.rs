@@ -109,3 +109,20 @@ fn only_a_request_whose_acknowledgement_may_be_lost_counts_as_a_repeat() {
         assert_eq!(rig.orders, orders);
     }
 }
+
+#[test]
+fn a_depth_just_under_zero_is_refused_and_the_next_maneuver_is_sailed() {
+    let frame =
+        |request: Json| encode(&from_json(json!({ "ack": "both", "request": request })).unwrap()).unwrap();
+    let failed =
+        |reply: &Message| matches!(reply, Message::Inform(it) if it.status == Status::BeyondCapabilities);
+    for parameter in ["max_depth", "configured_depth"] {
+        let set =
+            |depth: f64| frame(json!({ "set_parameters": [{ "parameter": parameter, "value": depth }] }));
+        let mut rig = Rig::new();
+        assert!(rig.hear(&set(-1e-19), 1.0).iter().any(failed), "{parameter}");
+        rig.hear(&frame(json!({ "station_keep": {} })), 1.0);
+        assert_eq!(rig.orders, 1);
+        assert!(!rig.hear(&set(0.0), 1.0).iter().any(failed), "{parameter}");
+    }
+}
