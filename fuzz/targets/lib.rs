@@ -7,7 +7,7 @@ use cap::Cap;
 #[path = "../checks/mod.rs"]
 mod checks;
 
-/// The most heap that one input may take, beside what earlier ones left. libFuzzer's own limit needs a sanitizer.
+/// Of the peak, so a leak meets it too. libFuzzer's own limit on allocations needs a sanitizer.
 const HEAP_LIMIT: usize = 32 << 20;
 
 #[global_allocator]
@@ -16,8 +16,9 @@ static HEAP: Cap<System> = Cap::new(System, usize::MAX);
 macro_rules! limited {
     ($($name:ident),*) => {$(
         pub fn $name(input: &[u8]) {
-            _ = HEAP.set_limit(HEAP.allocated() + HEAP_LIMIT);
             checks::$name::check(input);
+            // Afterwards, since a parser may turn a failed allocation into an ordinary error.
+            assert!(HEAP.max_allocated() <= HEAP_LIMIT, "the heap reached {} bytes", HEAP.max_allocated());
         }
     )*};
 }
