@@ -14,6 +14,7 @@ mod extending;
 mod failsafes;
 mod fences;
 mod fleet;
+mod fuzzing;
 mod harness;
 mod hosts;
 mod lifecycle;
