@@ -19,6 +19,7 @@ pub mod maneuver;
 pub mod nav;
 pub mod order;
 pub mod outputs;
+pub mod peers;
 mod plane;
 pub mod progress;
 pub mod restriction;

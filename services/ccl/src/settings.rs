@@ -1,10 +1,10 @@
 use std::collections::BTreeMap;
-use std::net::{IpAddr, SocketAddr};
+use std::net::SocketAddr;
 use std::path::PathBuf;
 
-use ipnet::IpNet;
 use serde::{Deserialize, Serialize};
 use tideward_core::document::{BadValue, within};
+use tideward_core::peers::AllowList;
 
 use crate::codec::{Address, AdminAction, CommsKind, FRAME_LIMIT, Number};
 
@@ -18,7 +18,8 @@ pub struct Settings {
     /// Where every reply over UDP goes, in place of the sender.
     pub peer: Option<SocketAddr>,
     /// The only senders that are heard over UDP.
-    pub allow: Option<Vec<Network>>,
+    #[serde(default)]
+    pub allow: AllowList,
     /// Bytes a second over UDP, to all peers together.
     pub budget: f64,
     pub address: Address,
@@ -39,7 +40,7 @@ impl Default for Settings {
         Self {
             listen: None,
             peer: None,
-            allow: None,
+            allow: AllowList::default(),
             budget: 10_000.0,
             address: Address { group: Number::new(0), host: Number::new(1) },
             stations: Vec::new(),
@@ -91,36 +92,9 @@ fn usual_frame() -> usize {
     FRAME_LIMIT
 }
 
-/// One IP address, or a network such as `192.0.2.0/24`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
-pub struct Network(IpNet);
-
-impl TryFrom<String> for Network {
-    type Error = String;
-
-    fn try_from(text: String) -> Result<Self, String> {
-        let network = text.trim().parse().or_else(|_| text.trim().parse::<IpAddr>().map(IpNet::from));
-        network
-            .map(Self)
-            .or(Err(format!("`{text}` is neither an IP address nor a network such as 192.0.2.0/24")))
-    }
-}
-
-impl From<Network> for String {
-    fn from(Network(network): Network) -> Self {
-        network.to_string()
-    }
-}
-
 impl Settings {
     pub fn is_enabled(&self) -> bool {
         self.listen.is_some() || self.modem.is_some()
-    }
-
-    pub fn allows(&self, sender: IpAddr) -> bool {
-        let listed = |Network(network): &Network| network.contains(&sender.to_canonical());
-        self.allow.as_ref().is_none_or(|networks| networks.iter().any(listed))
     }
 
     pub fn check(&self) -> Result<(), BadValue> {
@@ -130,12 +104,7 @@ impl Settings {
         if !self.address.is_single() {
             return refuse("address", SINGLE);
         }
-        if self.allow.as_ref().is_some_and(|allow| !(1..=MOST_LISTED).contains(&allow.len())) {
-            return refuse(
-                "allow",
-                &format!("list from 1 to {MOST_LISTED}, or leave it out to hear everyone"),
-            );
-        }
+        self.allow.check("ccl.allow")?;
         if self.stations.len() > MOST_LISTED {
             return refuse("stations", &format!("the limit is {MOST_LISTED}"));
         }

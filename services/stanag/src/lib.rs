@@ -9,13 +9,11 @@ pub mod codes;
 pub mod id;
 pub mod link;
 mod mission;
-mod network;
 mod settings;
 mod steering;
 mod vsm;
 
 pub use actor::{Gateway, gateway};
 pub use mission::{MOST_WAYPOINTS, outline::route_messages};
-pub use network::Network;
 pub use settings::Settings;
 pub use vsm::{Check, Vsm};

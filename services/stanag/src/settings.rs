@@ -2,10 +2,10 @@ use std::net::SocketAddr;
 
 use serde::{Deserialize, Serialize};
 use tideward_core::document::{BadValue, within};
+use tideward_core::peers::AllowList;
 
-use crate::{Network, id, link};
+use crate::{id, link};
 
-const MOST_NETWORKS: usize = 256;
 const LONGEST_TAIL_NUMBER: usize = 15;
 
 /// `[stanag]`
@@ -19,7 +19,8 @@ pub struct Settings {
     /// For multicast.
     pub interface: String,
     /// The only peers that are heard.
-    pub allow: Option<Vec<Network>>,
+    #[serde(default)]
+    pub allow: AllowList,
     pub id: Option<u32>,
     pub tail_number: Option<String>,
     /// Of a station in control, against the controllers of other protocols.
@@ -34,7 +35,7 @@ impl Default for Settings {
             listen: None,
             peer: None,
             interface: link::LOOPBACK.into(),
-            allow: None,
+            allow: AllowList::default(),
             id: None,
             tail_number: None,
             authority: 100,
@@ -59,12 +60,7 @@ impl Settings {
         if self.tail_number.as_deref().is_some_and(|text| !fits(text)) {
             return refuse("tail_number", &format!("it takes up to {LONGEST_TAIL_NUMBER} ASCII characters"));
         }
-        if self.allow.as_ref().is_some_and(|allowed| !(1..=MOST_NETWORKS).contains(&allowed.len())) {
-            return refuse(
-                "allow",
-                &format!("it takes 1 to {MOST_NETWORKS} entries; leave it out to hear all"),
-            );
-        }
+        self.allow.check("stanag.allow")?;
         for (key, address) in [("listen", self.listen), ("peer", self.peer)] {
             match address {
                 Some(address) if address.port() == 0 => return refuse(key, "the port cannot be 0"),

@@ -36,7 +36,7 @@ impl Gateway {
     /// Takes in one frame. What comes of it is in the next step's output.
     pub fn hear(&mut self, peer: Peer, frame: &[u8], now: Moment) {
         self.set_time(now);
-        let stranger = matches!(peer, Peer::Udp(sender) if !self.settings.allows(sender.ip()));
+        let stranger = matches!(peer, Peer::Udp(sender) if !self.settings.allow.admits(sender.ip()));
         if stranger || self.post.link(peer).is_none_or(|link| link.power == Power::Off) {
             if self.vessel.health.count("ccl_frames_unheard") {
                 let why = if stranger { "ccl.allow does not list its sender" } else { "its link is off" };

@@ -139,7 +139,7 @@ impl Vsm {
     /// Takes in a datagram, which the next step acts on.
     pub fn receive(&mut self, datagram: &[u8], from: SocketAddr, now: Moment) {
         self.now = now;
-        if self.settings.allow.as_ref().is_some_and(|allow| !allow.iter().any(|it| it.contains(from.ip()))) {
+        if !self.settings.allow.admits(from.ip()) {
             return self.count("stanag_not_allowed", || format!("{from} is not in stanag.allow"));
         }
         for frame in codec::frames(datagram) {

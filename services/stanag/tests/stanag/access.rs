@@ -153,9 +153,9 @@ fn bad_input_is_counted_and_what_follows_an_unknown_message_is_served() {
 
 #[test]
 fn only_allowed_peers_are_heard_and_a_set_peer_gets_the_replies() {
-    let (allow, peer) = (vec!["127.0.1.0/24".to_owned().try_into().unwrap()], "127.0.0.2:7".parse().unwrap());
-    let mut rig =
-        Rig::with("otter", &Settings { allow: Some(allow), peer: Some(peer), ..Settings::default() });
+    let (allow, peer) =
+        (serde_json::from_str(r#"["127.0.1.0/24"]"#).unwrap(), "127.0.0.2:7".parse().unwrap());
+    let mut rig = Rig::with("otter", &Settings { allow, peer: Some(peer), ..Settings::default() });
     rig.send(A, &[request(BOTH, REQUEST)]);
     assert_eq!((rig.heard.len(), rig.count("stanag_not_allowed")), (0, 1));
     let datagram = Envelope::new(A, VEHICLE).wrap(&request(BOTH, REQUEST));

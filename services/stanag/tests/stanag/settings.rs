@@ -1,5 +1,5 @@
 use serde_json::{Value as Json, json};
-use tideward_stanag::{Network, Settings};
+use tideward_stanag::Settings;
 
 fn fault(changes: Json) -> String {
     let mut settings = serde_json::to_value(Settings::default()).unwrap();
@@ -23,15 +23,4 @@ fn a_setting_that_cannot_work_is_named() {
     assert_eq!(fault(json!({ "timeout": 0 })), "stanag.timeout");
     assert_eq!(fault(json!({ "allow": [] })), "stanag.allow");
     assert!(fault(json!({ "allow": ["192.0.2.0/33"] })).contains("is no address or network"));
-}
-
-#[test]
-fn a_network_holds_the_addresses_of_its_family_under_its_prefix() {
-    let holds = |network: &str, peer: &str| {
-        Network::try_from(network.to_owned()).unwrap().contains(peer.parse().unwrap())
-    };
-    assert!(holds("192.0.2.0/25", "192.0.2.127") && !holds("192.0.2.0/25", "192.0.2.128"));
-    assert!(holds("192.0.2.7", "192.0.2.7") && !holds("192.0.2.7", "192.0.2.6"));
-    assert!(holds("0.0.0.0/0", "192.0.2.7") && !holds("0.0.0.0/0", "::1"));
-    assert!(holds("2001:db8::/32", "2001:db8:1::5") && !holds("2001:db8::/32", "2001:db9::5"));
 }
