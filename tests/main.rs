@@ -22,6 +22,8 @@ mod orders;
 mod recorder;
 mod runtime_services;
 mod sailing;
+#[cfg(feature = "security")]
+mod security;
 mod stanag;
 mod telemetry;
 mod traffic;

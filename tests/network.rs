@@ -11,17 +11,17 @@ use crate::command_line::lines;
 use crate::harness::{stderr, tideward};
 
 /// A process that is ended when the test is.
-struct Running(Child, std::io::Lines<BufReader<std::process::ChildStdout>>);
+pub(crate) struct Running(Child, std::io::Lines<BufReader<std::process::ChildStdout>>);
 
 impl Running {
-    fn start(command: &mut Command) -> Self {
+    pub(crate) fn start(command: &mut Command) -> Self {
         let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
         let output = BufReader::new(child.stdout.take().unwrap()).lines();
         Self(child, output)
     }
 
     /// Reads on to the first line that has `text`.
-    fn says(&mut self, text: &str) -> String {
+    pub(crate) fn says(&mut self, text: &str) -> String {
         self.1
             .by_ref()
             .map(Result::unwrap)
@@ -29,7 +29,7 @@ impl Running {
             .unwrap_or_else(|| panic!("it ended without {text}"))
     }
 
-    fn signal(&self, signal: Signal) {
+    pub(crate) fn signal(&self, signal: Signal) {
         kill(Pid::from_raw(self.0.id() as i32), signal).unwrap();
     }
 

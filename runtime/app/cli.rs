@@ -41,6 +41,9 @@ enum Command {
     Ccl(ccl::Arguments),
     /// Be a small STANAG 4586 station: take control, sail a route and print telemetry
     Stanag(stanag::Arguments),
+    /// Make the certificate and permissions of a vehicle or an operator, for DDS Security
+    #[cfg(feature = "security")]
+    Certify(crate::commands::certify::Arguments),
     /// Print the completion script for a shell
     Completions(completions::Arguments),
     /// Write the man pages
@@ -62,6 +65,8 @@ impl Cli {
             Command::Replay(arguments) => replay::run(arguments),
             Command::Ccl(arguments) => ccl::run(arguments),
             Command::Stanag(arguments) => stanag::run(arguments),
+            #[cfg(feature = "security")]
+            Command::Certify(arguments) => crate::commands::certify::run(arguments),
             Command::Completions(arguments) => completions::run(arguments),
             Command::Man(arguments) => manual::run(arguments),
         }

@@ -224,6 +224,7 @@ pub(crate) fn join_bus(config: &Config, exchange: &Arc<Exchange>, clock: &Clock)
         tideward_bus::Error::NoInterface { .. } => {
             config.blame(&BadValue::new("dds.interfaces", error.to_string())).into()
         }
+        tideward_bus::Error::Security(input) => input.into(),
         _ => Error::Failed(error.to_string()),
     })
 }

@@ -11,7 +11,7 @@ use nix::sys::termios::{SetArg, cfmakeraw, tcgetattr, tcsetattr};
 use parking_lot::{MappedMutexGuard, Mutex, MutexGuard};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use tideward_mavlink::{Component, Frames, Piece, Wrapper};
+use tideward_mavlink::{Component, Frames, Piece, Signing, Wrapper};
 
 use super::boat::{Boat, STEP};
 use crate::bench::Bench;
@@ -127,6 +127,8 @@ pub(super) struct Afloat {
     pub(super) cable: Cable,
     /// The share of frames that is lost, each way. On a terminal, half of those from the boat are spoilt instead.
     pub(super) loss: f64,
+    pub(super) signing: Option<Signing>,
+    pub(super) last_frame: Vec<u8>,
 }
 
 pub(super) struct Mock(Arc<Mutex<Afloat>>);
@@ -141,7 +143,8 @@ impl Mock {
         settings: &[&str],
     ) -> (Self, Bench) {
         let (cable, address) = Cable::new(kind);
-        let afloat = Arc::new(Mutex::new(Afloat { boat, cable, loss }));
+        let afloat =
+            Arc::new(Mutex::new(Afloat { boat, cable, loss, signing: None, last_frame: Vec::new() }));
         tokio::spawn(run(Arc::downgrade(&afloat)));
         let address = format!("driver.mavlink.address={address}");
         (Self(afloat), Bench::start(mission, &[&["driver.kind=mavlink", &address], settings].concat()).await)
@@ -170,10 +173,10 @@ async fn run(afloat: std::sync::Weak<Mutex<Afloat>>) {
     loop {
         tokio::time::sleep(Duration::from_secs_f64(STEP)).await;
         let Some(afloat) = afloat.upgrade() else { return };
-        let Afloat { boat, cable, loss } = &mut *afloat.lock();
+        let Afloat { boat, cable, loss, signing, last_frame } = &mut *afloat.lock();
         let mut said = Vec::new();
         while let Some(count) = cable.read(&mut buffer) {
-            for piece in frames.push(&buffer[..count]) {
+            for piece in frames.push_signed(&buffer[..count], signing.as_mut()) {
                 if let Piece::Message(message) = piece
                     && !dice.random_bool(*loss)
                 {
@@ -182,7 +185,11 @@ async fn run(afloat: std::sync::Weak<Mutex<Afloat>>) {
             }
         }
         for message in said.into_iter().chain(boat.step()) {
-            let frame = wrapper.wrap(&message);
+            let mut frame = wrapper.wrap(&message);
+            if let Some(signing) = signing {
+                frame = signing.sign(frame);
+            }
+            last_frame.clone_from(&frame);
             if !dice.random_bool(*loss) {
                 cable.write(&frame);
             } else if matches!(cable, Cable::Terminal { .. }) && dice.random() {

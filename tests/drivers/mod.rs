@@ -5,6 +5,7 @@ mod boat;
 mod cable;
 mod links;
 mod settings;
+mod signing;
 mod umaa;
 
 use tideward_core::order::Outcome;

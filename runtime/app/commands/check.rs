@@ -38,6 +38,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         &config.settings.dds,
         catalogue().filter(|service| is_enabled(service, &vehicle.context, &config)).count(),
     );
+    let standing = dds.security.as_ref().map(|it| it.check(dds.domain, &vehicle.exchange)).transpose()?;
     let route = mission.as_ref().map(route);
     if arguments.json {
         let steps =
@@ -58,6 +59,9 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         printable(&dds.interfaces.join(", ")),
         dds.encoding
     ))?;
+    if let Some(standing) = standing {
+        print(format_args!("security {}, until {}", printable(&standing.subject), standing.until))?;
+    }
     print(format_args!("actors   {}, of which {services} are UMAA services", actors.len()))?;
     for input in &config.settings.inputs.nmea {
         print(format_args!("input    {}", printable(&input.to_string())))?;

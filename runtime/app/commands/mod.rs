@@ -1,6 +1,8 @@
 //! One file for each command, and what several of them need.
 
 pub(crate) mod ccl;
+#[cfg(feature = "security")]
+pub(crate) mod certify;
 pub(crate) mod check;
 pub(crate) mod completions;
 pub(crate) mod convert;

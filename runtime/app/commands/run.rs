@@ -43,10 +43,11 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         let tree = vehicle.start(&config).await?;
         let dds = &config.settings.dds;
         let ready = format!(
-            "ready: vehicle {id}, hull {}, DDS domain {} on {}",
+            "ready: vehicle {id}, hull {}, DDS domain {} on {}{}",
             config.hull.name,
             dds.domain,
-            dds.interfaces.join(", ")
+            dds.interfaces.join(", "),
+            if dds.security.is_some() { ", secured" } else { "" }
         );
         // A vehicle does not stop because nobody is reading its output.
         let _ = print(tideward_core::text::printable(&ready));

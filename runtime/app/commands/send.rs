@@ -81,7 +81,7 @@ impl Errand {
         while !self.consumer.is_matched() {
             if self.clock.now().seconds() > self.patience {
                 return Err(Error::Failed(
-                    "no provider of this service was found: check dds.domain and dds.interfaces".into(),
+                    "no provider of this service was found: check dds.domain, dds.interfaces and dds.security".into(),
                 ));
             }
             self.clock.sleep_until(self.clock.now() + MATCH_POLL).await;

@@ -42,7 +42,11 @@ pub struct Config {
 impl Config {
     pub fn load(sources: &Sources) -> Result<Self, InputError> {
         let layers = Layers::gather(sources, std::env::vars_os())?;
-        let settings = layers.extract()?;
+        let mut settings = layers.extract()?;
+        if let Some(security) = &mut settings.dds.security {
+            security.folder =
+                layers.folder_of("dds.security.folder").join(&security.folder).components().collect();
+        }
         let (hull, hull_figures) = load_hull(&settings.vehicle.hull, &layers)?;
         let tuning = settings.check(&hull).map_err(|bad| layers.blame(&bad))?;
         Ok(Self { settings, hull, hull_figures, tuning: Arc::new(tuning), recorded: false, layers })

@@ -6,14 +6,14 @@ use serde::{Deserialize, Serialize};
 use tideward_core::actor::Spec;
 use tideward_core::document::BadValue;
 use tideward_core::text::printable;
-use tideward_mavlink::Mavlink;
+use tideward_mavlink::{Key, Mavlink};
 use tideward_navigation::Source;
 use uuid::Uuid;
 
 use crate::config::Config;
 use crate::error::Error;
-use crate::extend;
 use crate::vehicle::{Setting, Vehicle};
+use crate::{extend, identity};
 
 /// `[driver]`
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -105,6 +105,17 @@ fn mavlink(config: &Config, vehicle: &mut Vehicle) -> Result<Spec, BadValue> {
     let shown = printable(&address.to_string());
     let navigates = config.settings.navigation.source == Source::Driver;
     let driver = Mavlink::new(&vehicle.vessel, address, settings, navigates);
+    if let Some(file) = &settings.key_file {
+        const SETTING: &str = "driver.mavlink.key_file";
+        let key = Key::read(&config.folder_of(SETTING).join(file));
+        let key = key.map_err(|error| BadValue::new(SETTING, error.to_string()))?;
+        let state = match vehicle.setting {
+            Setting::Onboard { .. } => Some(identity::state_folder(config)),
+            _ => config.settings.state.dir.clone().map(Ok),
+        };
+        let driver = driver.clone();
+        vehicle.open_at_start(move || Ok(driver.sign_with(key, state.transpose()?.as_deref())?));
+    }
     let unbound = driver.clone();
     vehicle.open_at_start(move || {
         let refused =

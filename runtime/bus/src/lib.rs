@@ -9,6 +9,7 @@ mod interfaces;
 mod link;
 mod mirror;
 mod raw;
+pub mod security;
 mod settings;
 
 pub use actor::{ACTOR, actor, offline_actor};
@@ -20,6 +21,8 @@ pub use settings::{Profile, Settings};
 pub enum Error {
     #[error("there is no interface `{name}` with an IPv4 address; there are: {known}")]
     NoInterface { name: String, known: String },
+    #[error(transparent)]
+    Security(#[from] tideward_core::text::InputError),
     #[error("cannot join DDS: {0}")]
     Dds(#[from] rustdds::dds::CreateError),
     #[error("cannot set up the DDS sockets: {0}")]

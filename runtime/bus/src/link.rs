@@ -44,8 +44,11 @@ impl Link {
         let interfaces = Interfaces::named(&settings.interfaces)?;
         // Readers are made only after this, so no command can have slipped in before the filter.
         let participant = interfaces.confining(|| {
-            let builder = DomainParticipantBuilder::new(settings.domain)
+            let mut builder = DomainParticipantBuilder::new(settings.domain)
                 .with_only_networks(interfaces.addresses.clone());
+            if let Some(security) = &settings.security {
+                builder = security.apply(builder, settings.domain, exchange)?;
+            }
             Ok(builder
                 .socket_receive_buffer_size(SOCKET_BUFFER)
                 .socket_send_buffer_size(SOCKET_BUFFER)

@@ -7,6 +7,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use tideward_core::document::{BadValue, within};
 use tideward_model::{Encoding, Topic};
 
+use crate::security::Security;
+
 /// `[dds]`
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -15,6 +17,7 @@ pub struct Settings {
     pub interfaces: Vec<String>,
     #[serde(serialize_with = "encoding_name", deserialize_with = "named_encoding")]
     pub encoding: Encoding,
+    pub security: Option<Security>,
     qos: Profiles,
 }
 
@@ -78,7 +81,7 @@ impl Default for Settings {
             state: qos(1, 8192, true),
             elements: qos(1, 16_384, true),
         };
-        Self { domain: 0, interfaces: vec!["lo".into()], encoding: Encoding::Xcdr2, qos }
+        Self { domain: 0, interfaces: vec!["lo".into()], encoding: Encoding::Xcdr2, security: None, qos }
     }
 }
 

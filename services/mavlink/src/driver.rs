@@ -1,6 +1,7 @@
 //! Joins the protocol to its link and to the vessel.
 
 use std::io;
+use std::path::Path;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
@@ -10,12 +11,13 @@ use tideward_core::nav::NavState;
 use tideward_core::order::{Cause, Failure};
 use tideward_core::restriction::Restriction;
 use tideward_core::setpoint::{Effort, Motion};
-use tideward_core::text::printable;
+use tideward_core::store::Store;
+use tideward_core::text::{InputError, printable};
 use tideward_core::{Moment, Vessel};
 use tideward_driver::{Driver, fail_order};
 
 use crate::link::Link;
-use crate::{Address, Event, Protocol, Settings};
+use crate::{Address, Event, Key, Protocol, Settings, Signing, Stamps};
 
 /// The name of its interlock, its alert and its restriction.
 const NAME: &str = "autopilot";
@@ -23,6 +25,10 @@ const SPEED_ALERT: &str = "autopilot WP_SPEED";
 const OUTPUTS_A_STEP: usize = 64;
 /// The link is opened again this many seconds after the autopilot counts as silent.
 const REOPENING_DELAY: f64 = 1.0;
+const STAMPS_FILE: &str = "mavlink";
+const STAMPS_VERSION: u32 = 1;
+/// Seconds between saves. After a crash, frames of this long before it could be replayed until a newer one comes.
+const STAMPS_PERIOD: f64 = 10.0;
 
 /// The driver. Its clones share one link and one state, which so outlive the actor.
 #[derive(Clone)]
@@ -34,6 +40,8 @@ struct Joint {
     link: Link,
     /// Until then an autopilot that has not been heard is no cause for alarm.
     grace: Moment,
+    /// Where the timestamps of signing are kept, and when they are next due.
+    stamps: Option<(Store<Stamps>, Moment)>,
 }
 
 impl Mavlink {
@@ -44,7 +52,19 @@ impl Mavlink {
             protocol: Protocol::new(settings, &vessel.hull, navigates),
             link: Link::new(address, settings.timeout + REOPENING_DELAY),
             grace: vessel.clock.now() + settings.timeout,
+            stamps: None,
         })))
+    }
+
+    /// Turns signing on, with its timestamps kept in `state`. It must be called before the actor starts.
+    pub fn sign_with(&self, key: Key, state: Option<&Path>) -> Result<(), InputError> {
+        let joint = &mut *self.0.lock();
+        let open = |folder| Store::open(folder, STAMPS_FILE, STAMPS_VERSION, &joint.vessel.health);
+        let (store, kept) = state.map(open).transpose()?.unzip();
+        *joint.protocol.signing() = Some(Signing::new(key, kept.flatten()));
+        joint.stamps = store.map(|store| (store, Moment::default()));
+        joint.keep_stamps(joint.vessel.clock.now());
+        Ok(())
     }
 
     /// Binds an address that listens. It must be called within the runtime, before the actor starts.
@@ -87,6 +107,7 @@ impl Driver for Mavlink {
 
     fn poll(&mut self, vessel: &Vessel, now: Moment) -> Option<Moment> {
         let joint = &mut *self.0.lock();
+        joint.keep_stamps(now);
         let link_due = joint.link.read(now, |bytes| joint.protocol.receive(bytes, now));
         for request in vessel.outputs.requests.batch(OUTPUTS_A_STEP) {
             joint.protocol.request(request, now);
@@ -99,6 +120,17 @@ impl Driver for Mavlink {
 }
 
 impl Joint {
+    fn keep_stamps(&mut self, now: Moment) {
+        let Some(signing) = self.protocol.signing() else { return };
+        signing.set_time(self.vessel.clock.wall_at(now));
+        if let Some((store, due)) = &mut self.stamps
+            && (now >= *due || signing.must_reserve())
+        {
+            store.save(signing.reserve());
+            *due = now + STAMPS_PERIOD;
+        }
+    }
+
     fn act(&mut self, now: Moment) {
         let (events, mut frames) = (self.protocol.events(), Vec::new());
         let vessel = &*self.vessel;
@@ -119,7 +151,10 @@ impl Joint {
                 Event::Garbage if vessel.health.count("mavlink_garbage") => {
                     tracing::warn!("skipped bytes that are no MAVLink frame");
                 }
-                Event::Warning(_) | Event::Garbage => {}
+                Event::Refused(refusal) if vessel.health.count(refusal.counter()) => {
+                    tracing::warn!("refused a MAVLink frame: {}", refusal.cause());
+                }
+                Event::Warning(_) | Event::Refused(_) | Event::Garbage => {}
             }
         }
         self.link.write(frames, now);

@@ -1,4 +1,4 @@
-//! Between bytes and messages. Signatures would be made in [`Wrapper`] and checked in [`Frames`].
+//! Between bytes and messages.
 //!
 //! The `mavlink` crate's own reader cannot tell garbage from the messages of ArduPilot's dialect, and holds
 //! back all that follows a stray start byte until a whole frame's worth has come.
@@ -8,6 +8,8 @@ use mavlink::dialects::common::{AIS_VESSEL_DATA, HEARTBEAT_DATA, MavMessage};
 use mavlink::{
     MAV_STX, MAV_STX_V2, MAVLinkV2MessageRaw, MavHeader, MavlinkVersion, Message, MessageData, calculate_crc,
 };
+
+use crate::{Refusal, Signing};
 
 /// Where AIS_VESSEL has the ship's type, and the last type that the dialect names.
 const AIS_TYPE_AT: usize = 28;
@@ -41,6 +43,8 @@ pub enum Piece {
     Message(Box<MavMessage>),
     /// The heartbeat of any other sender.
     Stranger(Component, HEARTBEAT_DATA),
+    /// A frame of the sender's that does not pass signing.
+    Refused(Refusal),
     /// A run of bytes that belong to no frame.
     Garbage,
 }
@@ -75,10 +79,15 @@ impl Frames {
     }
 
     pub fn push(&mut self, bytes: &[u8]) -> Vec<Piece> {
+        self.push_signed(bytes, None)
+    }
+
+    /// With `signing`, a frame gives its message only if it passes.
+    pub fn push_signed(&mut self, bytes: &[u8], mut signing: Option<&mut Signing>) -> Vec<Piece> {
         self.waiting.extend_from_slice(bytes);
         let (mut pieces, mut start) = (Vec::new(), 0);
         loop {
-            match self.find(&self.waiting[start..]) {
+            match self.find(&self.waiting[start..], signing.as_deref_mut()) {
                 Found::TooLittle => break,
                 Found::Frame(length, piece) => {
                     pieces.extend(piece);
@@ -100,7 +109,7 @@ impl Frames {
         pieces
     }
 
-    fn find(&self, bytes: &[u8]) -> Found {
+    fn find(&self, bytes: &[u8], signing: Option<&mut Signing>) -> Found {
         let Header { version, sender, message, payload, frame_length } = match header(bytes) {
             Ok(header) => header,
             Err(found) => return found,
@@ -119,6 +128,11 @@ impl Frames {
         let checksum = u16::from_le_bytes([bytes[payload.end], bytes[payload.end + 1]]);
         if checksum != calculate_crc(&bytes[1..payload.end], MavMessage::extra_crc(message)) {
             return Found::Nothing;
+        }
+        if let Some(signing) = signing.filter(|_| sender == self.sender)
+            && let Err(refusal) = signing.check(&bytes[..frame_length])
+        {
+            return Found::Frame(frame_length, Some(Piece::Refused(refusal)));
         }
         let piece = match parse(version, message, &bytes[payload]) {
             Some(MavMessage::HEARTBEAT(heartbeat)) if sender != self.sender => {

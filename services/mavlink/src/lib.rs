@@ -8,12 +8,16 @@ mod frame;
 mod link;
 mod port;
 mod protocol;
+mod signing;
+
+use std::path::PathBuf;
 
 pub use address::Address;
 pub use driver::Mavlink;
 pub use frame::{Component, Frames, Piece, Wrapper};
 pub use protocol::{Event, Protocol};
 use serde::{Deserialize, Serialize};
+pub use signing::{Key, Refusal, Signing, Stamps};
 use tideward_core::document::{BadValue, within};
 
 /// `[driver.mavlink]`
@@ -27,11 +31,13 @@ pub struct Settings {
     pub arm: bool,
     /// Seconds of silence after which the autopilot counts as lost.
     pub timeout: f64,
+    /// Holds the key of MAVLink 2 signing.
+    pub key_file: Option<PathBuf>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { address: None, system: 1, arm: false, timeout: 2.0 }
+        Self { address: None, system: 1, arm: false, timeout: 2.0, key_file: None }
     }
 }
 

@@ -22,6 +22,7 @@ use crate::link::{EVENTS, Link, Participant, participant_of};
 use crate::{Error, Exchange, Gone, Origin, Settings};
 
 const RUSTDDS_VENDOR: [u8; 2] = [0x01, 0x12];
+const UNKNOWN_VENDOR: [u8; 2] = [0, 0];
 /// Lets the cancellations that a loss causes go out before anything changes.
 const RENEWAL_DELAY: Duration = Duration::from_secs(1);
 /// Every consumer sees the provider come and go, so it is done no more often than this.
@@ -99,6 +100,16 @@ impl Mirror {
 
     fn note(&mut self, index: usize, event: Event) -> Option<Gone> {
         let foreign = |links: &[Link], guid: GUID| links.iter().all(|link| link.id() != participant_of(guid));
+        // With security on, `rustdds` does not say when it finds a peer. One that matches has been let in.
+        if let Event::RemoteReaderMatched { remote_reader: remote, .. }
+        | Event::RemoteWriterMatched { remote_writer: remote, .. } = event
+            && self.settings.security.is_some()
+            && foreign(&self.links, remote)
+            && self.links[index].peers.insert(participant_of(remote), UNKNOWN_VENDOR).is_none()
+        {
+            tracing::debug!(peer = ?remote.prefix, "found a DDS peer");
+            self.inbound.arrive(participant_of(remote));
+        }
         match event {
             Event::ParticipantDiscovered { dpd } if foreign(&self.links, dpd.guid) => {
                 tracing::debug!(peer = ?dpd.guid.prefix, "found a DDS peer");

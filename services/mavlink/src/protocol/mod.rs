@@ -27,7 +27,7 @@ use tideward_core::outputs::{OutputRequest, Readings};
 use tideward_core::setpoint::Motion;
 use tideward_core::text::printable;
 
-use crate::{Component, Frames, Piece, Settings, Wrapper};
+use crate::{Component, Frames, Piece, Refusal, Settings, Signing, Wrapper};
 
 const AUTOPILOT: u8 = 1;
 /// We are this component of the autopilot's own system, and so no ground station to its failsafes.
@@ -50,6 +50,7 @@ pub enum Event {
     /// The fastest that the autopilot will go, whatever its target.
     SpeedLimit(f64),
     Warning(String),
+    Refused(Refusal),
     Garbage,
 }
 
@@ -84,12 +85,17 @@ struct Spell {
 struct Outbox {
     system: u8,
     wrapper: Wrapper,
+    signing: Option<Signing>,
     events: Vec<Event>,
 }
 
 impl Outbox {
     fn send(&mut self, message: &MavMessage) {
-        self.events.push(Event::Send(self.wrapper.wrap(message)));
+        let frame = self.wrapper.wrap(message);
+        self.events.push(Event::Send(match &mut self.signing {
+            Some(signing) => signing.sign(frame),
+            None => frame,
+        }));
     }
 
     /// `repeats` is how often it has been sent before.
@@ -117,7 +123,7 @@ impl Protocol {
             hull: hull.clone(),
             navigates,
             frames: Frames::new(Component { system, id: AUTOPILOT }),
-            out: Outbox { system, wrapper, events: Vec::new() },
+            out: Outbox { system, wrapper, signing: None, events: Vec::new() },
             heartbeat_due: Moment::default(),
             spell: None,
             instead: None,
@@ -128,6 +134,11 @@ impl Protocol {
         };
         protocol.bar = protocol.find_bar(Moment::default());
         protocol
+    }
+
+    /// While it is there, all that is sent is signed, and only what is signed is heard.
+    pub(crate) fn signing(&mut self) -> &mut Option<Signing> {
+        &mut self.out.signing
     }
 
     /// Takes all that has happened since the last call.
@@ -143,7 +154,7 @@ impl Protocol {
     /// Says whether the autopilot was in these bytes.
     pub fn receive(&mut self, bytes: &[u8], now: Moment) -> bool {
         let mut heard = false;
-        for piece in self.frames.push(bytes) {
+        for piece in self.frames.push_signed(bytes, self.out.signing.as_mut()) {
             match piece {
                 Piece::Message(message) => {
                     (heard, self.instead) = (true, None);
@@ -156,6 +167,10 @@ impl Protocol {
                         .get_or_insert(format!("system {system} is heard; see driver.mavlink.system"));
                 }
                 Piece::Stranger(..) => {}
+                Piece::Refused(refusal) => {
+                    self.instead = Some(refusal.cause().into());
+                    self.out.events.push(Event::Refused(refusal));
+                }
                 Piece::Garbage => {
                     self.instead
                         .get_or_insert_with(|| "what comes is not MAVLink; check the baud rate".into());

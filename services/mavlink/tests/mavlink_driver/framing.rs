@@ -5,11 +5,11 @@ use tideward_mavlink::{Component, Frames, Piece, Wrapper};
 
 use crate::AUTOPILOT;
 
-fn attitude(time_boot_ms: u32) -> MavMessage {
+pub(crate) fn attitude(time_boot_ms: u32) -> MavMessage {
     MavMessage::ATTITUDE(ATTITUDE_DATA { time_boot_ms, yaw: -1.0, ..Default::default() })
 }
 
-fn version_1(message: &MavMessage) -> Vec<u8> {
+pub(crate) fn version_1(message: &MavMessage) -> Vec<u8> {
     let mut frame = MAVLinkV1MessageRaw::new();
     frame.serialize_message(MavHeader { system_id: 1, component_id: 1, sequence: 0 }, message);
     frame.raw_bytes().to_vec()

@@ -2,6 +2,7 @@
 
 mod framing;
 mod protocol;
+mod signing;
 
 use tideward_mavlink::{Address, Component};
 
