@@ -26,6 +26,8 @@ mod process;
 mod recorder;
 mod runtime_services;
 mod sailing;
+#[cfg(feature = "security")]
+mod security;
 mod stanag;
 mod telemetry;
 mod traffic;
