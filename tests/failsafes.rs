@@ -226,6 +226,29 @@ async fn a_breach_fails_the_order_and_the_vehicle_holds_in_free_water() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_fence_that_is_given_under_way_can_be_breached_but_not_by_laying_it_over_the_vehicle() {
+    let zone = |west: f64| {
+        let corners = [(west, -100.0), (400.0, -100.0), (400.0, 900.0), (west, 900.0)];
+        let keep_out = vec![corners.map(|(x, y)| Chart::harbour().position(x, y)).to_vec()];
+        tideward_core::restriction::Restriction { keep_out, ..Default::default() }
+    };
+    let jump = "sim.faults=[{at=20, kind='nav-jump', distance=100, duration=1000}]";
+    let mut bench = Bench::start(None, &[jump]).await;
+    let (vessel, operator) = (bench.vehicle.vessel.clone(), Operator::sending_north(&bench));
+    vessel.restrictions.set("zone", zone(60.0)).unwrap();
+    bench.wait(28.0).await;
+    operator.assert_failed(&bench, "breached_fence", Cause::Objective);
+    vessel.restrictions.lift("zone");
+    bench.wait(1.0).await;
+    assert!(alert(&bench, "breached_fence").is_none());
+
+    let operator = Operator::sending_north(&bench);
+    vessel.restrictions.set("zone", zone(60.0)).unwrap();
+    bench.wait(60.0).await;
+    assert!(operator.failure().is_none() && bench.points(1.0)[1].east + 100.0 < 60.0);
+}
+
+#[tokio::test(start_paused = true)]
 async fn an_actor_that_is_given_up_stops_the_vehicle_once() {
     let mut bench = Bench::start(None, &[]).await;
     let operator = Operator::sending_north(&bench);

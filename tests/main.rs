@@ -20,6 +20,7 @@ mod members;
 mod network;
 mod orders;
 mod recorder;
+mod restart;
 mod runtime_services;
 mod sailing;
 mod stanag;

@@ -30,6 +30,12 @@ pub fn check(maneuver: &Maneuver, hull: &Hull, tuning: &Tuning) -> Result<(), Fa
     guard::check(&maneuver.goal, hull, &tuning.guard)
 }
 
+/// The same, under the limits and fences that are in force now.
+pub fn check_under_way(maneuver: &Maneuver, vessel: &Vessel, tuning: &Tuning) -> Result<(), Failure> {
+    maneuvers::of(&maneuver.goal).check(&maneuver.goal, &vessel.hull)?;
+    guard::check(&maneuver.goal, &vessel.hull, &tuning.guard.restricted(vessel))
+}
+
 /// The line that `goal` asks for, to draw it by. It is empty if that depends on where the vehicle will be.
 pub fn outline(goal: &Goal) -> Vec<Position> {
     maneuvers::of(goal).outline(goal)

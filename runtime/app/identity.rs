@@ -1,10 +1,9 @@
 //! The vehicle's id, made once and kept in the state folder.
 
-use std::fs::{self, File};
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
+use tideward_core::store;
 use tideward_core::text::{self, InputError};
 use uuid::Uuid;
 
@@ -57,18 +56,7 @@ pub(crate) fn known_or_new(config: &Config) -> Result<Uuid, InputError> {
         return Ok(id);
     }
     let (path, id) = (path(config)?, Uuid::new_v4());
-    store(&path, id)
+    store::replace(&path, &Stored { version: VERSION, id })
         .map_err(|error| InputError::new(path.display(), format!("cannot keep the vehicle's id: {error}")))?;
     Ok(id)
-}
-
-/// A power cut leaves the whole file or none.
-fn store(path: &Path, id: Uuid) -> std::io::Result<()> {
-    let (folder, draft) = (path.parent().unwrap_or(Path::new(".")), path.with_extension("new"));
-    fs::create_dir_all(folder)?;
-    let mut file = File::create(&draft)?;
-    writeln!(file, "{}", serde_json::to_string(&Stored { version: VERSION, id })?)?;
-    file.sync_all()?;
-    fs::rename(draft, path)?;
-    File::open(folder)?.sync_all()
 }

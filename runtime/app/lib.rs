@@ -11,6 +11,7 @@ mod identity;
 mod logging;
 mod parts;
 mod plot;
+mod state;
 mod vehicle;
 
 use std::process::ExitCode;

@@ -1,5 +1,6 @@
 //! Puts a vehicle together from its config, and starts it.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use tideward_bus::Exchange;
@@ -8,7 +9,7 @@ use tideward_core::document::BadValue;
 use tideward_core::supervisor::{Group, Tree};
 use tideward_core::topic::Latest;
 use tideward_core::{Clock, Moment, Position, Vessel, text};
-use tideward_mission::{Mission, Status};
+use tideward_mission::{Logbook, Mission, Status};
 use tideward_navigation::Source;
 use tideward_sim::{Fault, Simulator};
 use tideward_umaa::{Context, Identity, Nameplate, Service, catalogue};
@@ -46,6 +47,7 @@ pub struct Vehicle {
     openings: Vec<Opening>,
     pub(crate) context: Arc<Context>,
     pub(crate) setting: Setting,
+    pub(crate) logbook: Logbook,
 }
 
 pub(crate) fn is_enabled(service: &Service, context: &Context, config: &Config) -> bool {
@@ -56,17 +58,18 @@ pub(crate) fn is_enabled(service: &Service, context: &Context, config: &Config) 
 }
 
 pub(crate) fn services_context(config: &Config, vessel: &Arc<Vessel>, id: Uuid, heard: bool) -> Arc<Context> {
-    let (vehicle, hull, tuning) = (&config.settings.vehicle, config.hull.clone(), config.tuning.clone());
+    let (vehicle, afloat, tuning) = (&config.settings.vehicle, vessel.clone(), config.tuning.clone());
     Arc::new(Context {
         vessel: vessel.clone(),
         exchange: Exchange::new(&vessel.health, heard),
         identity: Identity { id, parent: vehicle.parent_id },
         nameplate: Nameplate {
-            name: vehicle.name.clone().unwrap_or_else(|| hull.name.clone()),
+            name: vehicle.name.clone().unwrap_or_else(|| config.hull.name.clone()),
             make: vehicle.make.clone().unwrap_or_default(),
         },
         controllers: Default::default(),
-        vet: Box::new(move |maneuver| tideward_behaviors::check(maneuver, &hull, &tuning)),
+        kept: Default::default(),
+        vet: Box::new(move |maneuver| tideward_behaviors::check_under_way(maneuver, &afloat, &tuning)),
         devices: parts::devices::of(config),
         deviation: config.settings.navigation.deviation.clone(),
         local: config.settings.local.into(),
@@ -119,8 +122,9 @@ impl Vehicle {
         let mut commanders: Vec<Spec> = enabled
             .map(|service| service.assemble(&context, settings.services.get(service.name)).actor)
             .collect();
-        let status = Arc::new(Latest::default());
-        commanders.extend(mission.map(|mission| tideward_mission::actor(&vessel, mission, &status)));
+        let (status, logbook) = (Arc::new(Latest::default()), Logbook::default());
+        commanders
+            .extend(mission.map(|mission| tideward_mission::actor(&vessel, mission, &status, &logbook)));
 
         // They stop in the reverse order: commands are failed first, and the bus stays to say so.
         let groups = vec![
@@ -141,10 +145,12 @@ impl Vehicle {
             openings: Vec::new(),
             context,
             setting,
+            logbook,
         };
         for fit in [parts::driver::fit, parts::devices::fit, parts::ccl::fit, parts::stanag::fit] {
             fit(config, &mut vehicle)?;
         }
+        parts::kept::fit(config, &mut vehicle);
         // After the driver, so that its first fix and its first contacts are taken up together.
         sensing.into_iter().for_each(|actor| vehicle.add("hardware", actor));
         vehicle.check_faults(config)?;
@@ -167,6 +173,17 @@ impl Vehicle {
     /// Leaves the opening of a socket or a file until the start, which its failure prevents.
     pub(crate) fn open_at_start(&mut self, open: impl FnOnce() -> Result<(), Error> + 'static) {
         self.openings.push(Box::new(open));
+    }
+
+    /// Where it keeps what must outlive the process, if it keeps any. `run` has always set one.
+    pub(crate) fn state_folder(&self, config: &Config) -> Option<PathBuf> {
+        config.settings.state.dir.clone().filter(|_| !matches!(self.setting, Setting::Simulation { .. }))
+    }
+
+    /// Waits for the last saves, once the actors have stopped. The gateways see to their own.
+    pub fn close_state(&self) {
+        self.context.kept.close();
+        self.logbook.close();
     }
 
     /// The names of its actors, before it is started.

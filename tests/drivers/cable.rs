@@ -140,11 +140,16 @@ impl Mock {
         mission: Option<&str>,
         settings: &[&str],
     ) -> (Self, Bench) {
+        let (mock, address) = Self::alone(kind, boat, loss);
+        (mock, Bench::start(mission, &[&["driver.kind=mavlink", &address], settings].concat()).await)
+    }
+
+    /// A boat, and the setting that reaches it.
+    pub(super) fn alone(kind: &str, boat: Boat, loss: f64) -> (Self, String) {
         let (cable, address) = Cable::new(kind);
         let afloat = Arc::new(Mutex::new(Afloat { boat, cable, loss }));
         tokio::spawn(run(Arc::downgrade(&afloat)));
-        let address = format!("driver.mavlink.address={address}");
-        (Self(afloat), Bench::start(mission, &[&["driver.kind=mavlink", &address], settings].concat()).await)
+        (Self(afloat), format!("driver.mavlink.address={address}"))
     }
 
     /// Over UDP with no loss, once there is navigation.

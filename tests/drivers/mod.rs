@@ -4,6 +4,7 @@ mod ardupilot;
 mod boat;
 mod cable;
 mod links;
+mod restart;
 mod settings;
 mod umaa;
 

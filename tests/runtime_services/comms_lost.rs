@@ -1,6 +1,7 @@
 use serde_json::{Value as Json, json};
 use tideward_bus::Gone;
 use tideward_core::Vec2;
+use tideward_core::restriction::Restriction;
 use uuid::Uuid;
 
 use super::{RIVAL, STATION, ask, claim, comes_to_rest, publish, sail_east};
@@ -118,4 +119,36 @@ async fn a_policy_that_could_not_be_carried_out_is_refused_when_it_is_set() {
         set(&mut bench, action).await.assert_stands(&bench, &format!("FAILED VALIDATION_FAILED: {reason}"));
     }
     assert_eq!(status(&bench), "DISABLED");
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_policy_is_judged_by_the_fences_that_were_given_under_way() {
+    let mut bench = Bench::start(None, &[]).await;
+    let corners = [(-50.0, 50.0), (50.0, 50.0), (50.0, 150.0), (-50.0, 150.0)];
+    let keep_out = vec![corners.map(|(x, y)| Chart::harbour().position(x, y)).to_vec()];
+    bench.vehicle.vessel.restrictions.set("zone", Restriction { keep_out, ..Default::default() }).unwrap();
+    let refused = set(&mut bench, move_to(0.0, 100.0, 0.0)).await;
+    refused.assert_stands(&bench, "FAILED VALIDATION_FAILED: moveToPos: position");
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_kept_policy_moves_nothing_until_its_controller_is_heard_and_keeps_its_local_place() {
+    let state = tempfile::tempdir().unwrap();
+    let folder = format!("state.dir={}", state.path().display());
+    let mut bench = Bench::start(None, &[&folder, "local.x_axis=0"]).await;
+    let mut policy = move_to(0.0, 0.0, 0.0);
+    let local = json!({ "globalPosition": null, "localPosition": { "xA": 100.0, "yA": 0.0, "zA": 0.0 } });
+    policy["moveToPos"]["position"] = with(policy["moveToPos"]["position"].take(), local);
+    set(&mut bench, policy).await;
+    bench.tree.stop().await;
+    bench.vehicle.close_state();
+
+    let mut bench = Bench::start(None, &[&folder, "local.x_axis=90"]).await;
+    bench.wait(60.0).await;
+    assert_eq!(status(&bench), "ACTIVE");
+    assert!(here(&bench).length() < 0.1);
+    pulse(&mut bench, STATION, 2).await;
+    assert_eq!(status(&bench), "ENABLED");
+    bench.wait(120.0).await;
+    assert!((here(&bench) - Vec2::new(0.0, 100.0)).length() < 10.0, "{:?}", here(&bench));
 }

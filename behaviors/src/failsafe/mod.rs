@@ -31,10 +31,10 @@ pub(crate) fn actor(vessel: &Arc<Vessel>, tuning: &Arc<Tuning>) -> Spec {
     let failsafes = Failsafes {
         vessel: vessel.clone(),
         tuning: tuning.clone(),
-        chart: Chart::of(&tuning.guard).map(Arc::new),
         helm: HelmLine::new(vessel, "a failsafe", &bell),
         memory: Arc::default(),
     };
+    failsafes.memory.publish(Memory { chart: Chart::of(&tuning.guard).map(Arc::new), ..Memory::default() });
     Spec::new("failsafe", bell, move || failsafes.clone()).vital()
 }
 
@@ -42,7 +42,6 @@ pub(crate) fn actor(vessel: &Arc<Vessel>, tuning: &Arc<Tuning>) -> Spec {
 struct Failsafes {
     vessel: Arc<Vessel>,
     tuning: Arc<Tuning>,
-    chart: Option<Arc<Chart>>,
     helm: HelmLine,
     /// It outlives the actor, so that a restart fires nothing again and forgets no home.
     memory: Arc<Latest<Memory>>,
@@ -58,6 +57,9 @@ struct Memory {
     /// The last order that a failsafe gave.
     last_given: Option<OrderId>,
     thrust: ThrustModel,
+    /// The fences in force.
+    chart: Option<Arc<Chart>>,
+    restrictions_seen: Seen,
     been_clear: bool,
     link_seen: Seen,
     /// The order whose commander fell silent.
@@ -103,14 +105,28 @@ impl Failsafes {
         Sign::Faulty(reasons.join("; "), 0.0)
     }
 
+    /// A fence that is laid over the vehicle is not breached: the guard takes it out.
+    fn follow_fences(&self, nav: Option<&NavState>, memory: &mut Memory) {
+        if self.vessel.restrictions.in_force.fresh(&mut memory.restrictions_seen).is_none() {
+            return;
+        }
+        let chart = Chart::of(&self.tuning.guard.restricted(&self.vessel)).map(Arc::new);
+        let trespasses = |chart: &Option<Arc<Chart>>| chart.as_ref()?.trespass(nav?.position);
+        if trespasses(&chart).is_some() && trespasses(&memory.chart).is_none() {
+            memory.been_clear = false;
+        }
+        memory.chart = chart;
+    }
+
     fn sign(&self, trigger: Trigger, nav: Option<&NavState>, memory: &mut Memory, now: Moment) -> Sign {
         let vessel = &*self.vessel;
         let fresh = nav.filter(|nav| now - nav.at < 1.0 + vessel.clock.real_seconds(0.5));
-        match (trigger, fresh, &self.chart) {
+        match (trigger, fresh, &memory.chart) {
             (Trigger::LostLink, ..) => self.link(memory, now),
             (Trigger::ActorGivenUp, ..) => self.actors(memory),
             (Trigger::StaleNavigation, ..) => signs::navigation(nav, &vessel.clock, now),
-            (_, None, _) | (Trigger::BreachedFence, _, None) => Sign::Unclear,
+            (Trigger::BreachedFence, _, None) => Sign::Sound,
+            (_, None, _) => Sign::Unclear,
             (Trigger::BreachedFence, Some(nav), Some(chart)) => {
                 signs::fence(nav, chart, &mut memory.been_clear)
             }
@@ -135,7 +151,7 @@ impl Failsafes {
 
     /// To stop is to give no order: the driver is then in neutral, whatever else has failed.
     fn act(&self, trigger: Trigger, action: Action, memory: &mut Memory) {
-        let (hull, chart) = (&self.vessel.hull, self.chart.as_deref());
+        let (hull, chart) = (&self.vessel.hull, memory.chart.as_deref());
         let home = self.tuning.failsafe.home.or(memory.first_fix);
         let goal = self.vessel.nav.get().and_then(|nav| match action {
             Action::Stop => None,
@@ -193,6 +209,7 @@ impl Task for Failsafes {
         let (mut memory, nav) = (self.memory.get().unwrap_or_default(), self.vessel.nav.get());
         memory.first_fix = memory.first_fix.or(nav.map(|nav| nav.position));
         memory.commanded = self.in_hand().map(|_| now).or(memory.commanded);
+        self.follow_fences(nav.as_ref(), &mut memory);
         self.follow(nav.as_ref(), &mut memory);
         for trigger in Trigger::ALL {
             let sign = self.sign(trigger, nav.as_ref(), &mut memory, now);

@@ -2,15 +2,16 @@ use std::path::PathBuf;
 
 use tideward_core::actor::Doorbell;
 use tideward_core::order::Outcome;
+use tideward_mission::MissionFile;
 
 use super::live::{self, Interrupts};
 use super::{RouteChoice, print};
 use crate::config::{Config, Sources};
 use crate::error::Error;
-use crate::identity;
 use crate::parts::recorder::Recording;
 use crate::parts::telemetry::Telemetry;
 use crate::parts::{console, systemd};
+use crate::state::Tenancy;
 use crate::vehicle::{Setting, Vehicle};
 
 #[derive(clap::Args)]
@@ -27,13 +28,16 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
-    let config = Config::load(&arguments.sources)?;
+    let mut config = Config::load(&arguments.sources)?;
+    let file = arguments.mission.as_ref().map(|path| MissionFile::at(path, arguments.route.route.clone()));
     let mission = arguments.mission.map(|path| arguments.route.load(&path, &config)).transpose()?;
-    let id = identity::known_or_new(&config)?;
+    let mut tenancy = Tenancy::take(&mut config)?;
+    let id = tenancy.id();
     let telemetry = Telemetry::open(&config, id)?;
     live::run_observed(&telemetry, async {
         let mut interrupts = Interrupts::catch()?;
         let mut vehicle = Vehicle::assemble(&config, mission.as_ref(), Setting::Onboard { id })?;
+        tenancy.fit(&config, &mut vehicle, file)?;
         let metrics = telemetry.fit(&mut vehicle);
         console::fit(&config, &mut vehicle, metrics)?;
         systemd::fit(&mut vehicle);
@@ -63,6 +67,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         }
         systemd::stopping();
         tree.stop().await;
+        tenancy.end(&vehicle);
         recording.finish();
         tracing::info!(counts = ?vehicle.vessel.health.report().counts, "stopped");
         Ok(())

@@ -59,6 +59,7 @@ impl Default for Vehicle {
 #[serde(deny_unknown_fields)]
 pub(crate) struct State {
     pub(crate) dir: Option<PathBuf>,
+    pub(crate) resume_within: f64,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -70,6 +71,7 @@ pub(crate) struct Inputs {
 impl Settings {
     pub(super) fn check(&self, hull: &Hull) -> Result<Tuning, BadValue> {
         document::known_version(self.version, VERSION)?;
+        document::within("state.resume_within", self.state.resume_within, 0.0..=1e9)?;
         tideward_umaa::check(&self.services)?;
         self.dds.check()?;
         self.navigation.check()?;

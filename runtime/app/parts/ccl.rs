@@ -7,7 +7,6 @@ use tideward_core::text::InputError;
 
 use crate::config::Config;
 use crate::error::Error;
-use crate::identity;
 use crate::vehicle::{Setting, Vehicle};
 
 pub(crate) fn fit(config: &Config, vehicle: &mut Vehicle) -> Result<(), Error> {
@@ -31,17 +30,16 @@ pub(crate) fn fit(config: &Config, vehicle: &mut Vehicle) -> Result<(), Error> {
     let host = Host::new(&vehicle.vessel, settings, allowed, folder, loader);
     vehicle.add("services", host.actor());
 
-    let state = match vehicle.setting {
-        Setting::Simulation { .. } => return Ok(()),
-        Setting::Bench { .. } => config.settings.state.dir.clone().map(Ok),
-        Setting::Onboard { .. } => Some(identity::state_folder(config)),
-    };
+    if let Setting::Simulation { .. } = vehicle.setting {
+        return Ok(());
+    }
+    let state = vehicle.state_folder(config);
     let listen = settings.listen.map(|address| address.to_string()).unwrap_or_default();
     let blame = config.blame(&BadValue::new("ccl.listen", format!("cannot listen on {listen}")));
     vehicle.open_at_start(move || {
         host.open_links()
             .map_err(|error| InputError { cause: format!("{}: {error}", blame.cause), ..blame })?;
-        Ok(state.map_or(Ok(()), |folder| host.keep_state_in(&folder?))?)
+        Ok(state.map_or(Ok(()), |folder| host.keep_state_in(&folder))?)
     });
     Ok(())
 }

@@ -20,7 +20,9 @@ pub(crate) fn fit(config: &Config, vehicle: &mut Vehicle) -> Result<(), Error> {
 
     let [interface, address] =
         ["stanag.interface", "stanag.listen"].map(|key| config.blame(&BadValue::new(key, "")));
+    let state = vehicle.state_folder(config);
     vehicle.open_at_start(move || {
+        state.map_or(Ok(()), |folder| gateway.keep_state_in(&folder))?;
         let socket = link::open(listen, settings.peer, &settings.interface).map_err(|error| {
             let mut blame = if let link::Error::NoInterface { .. } = error { interface } else { address };
             blame.cause += &error.to_string();

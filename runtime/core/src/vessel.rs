@@ -1,5 +1,5 @@
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use crate::Clock;
 use crate::avoidance::{Avoidance, Limits};
@@ -65,6 +65,8 @@ pub struct Vessel {
     pub applied: Latest<Effort>,
     /// Whether the hardware takes setpoints, and works out its efforts itself. The driver says so when it starts.
     pub self_steering: Latest<bool>,
+    /// The last process had steered the hardware, and died without putting it in neutral. The driver takes it.
+    pub left_steering: AtomicBool,
 
     pub(crate) orders_given: AtomicU64,
 }
@@ -106,6 +108,7 @@ impl Vessel {
             demand: Latest::default(),
             applied: Latest::default(),
             self_steering: Latest::default(),
+            left_steering: AtomicBool::default(),
             orders_given: AtomicU64::new(0),
         })
     }

@@ -2,6 +2,7 @@
 
 use std::io;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use parking_lot::Mutex;
 use tideward_core::actor::Doorbell;
@@ -56,7 +57,14 @@ impl Mavlink {
 impl Driver for Mavlink {
     fn start(&mut self, vessel: &Vessel, bell: &Doorbell) {
         vessel.outputs.requests.subscribe(bell);
-        self.0.lock().link.waker = bell.waker();
+        let joint = &mut *self.0.lock();
+        joint.link.waker = bell.waker();
+        if vessel.left_steering.swap(false, Ordering::Relaxed) {
+            joint.protocol.stop_what_was_left();
+        }
+        if vessel.interlocks.all().keys().any(|name| name != NAME) {
+            joint.protocol.forgo_arming();
+        }
     }
 
     fn steers_itself(&self) -> bool {

@@ -9,7 +9,7 @@ use tideward_core::topic::{Latest, Subscription};
 use tideward_core::{Moment, Vessel};
 use tracing::Span;
 
-use crate::{Mission, Step};
+use crate::{Logbook, Mission, Step};
 
 /// How far the mission has come. It is all the state that the actor has, so a restart loses none.
 #[derive(Clone, Debug, PartialEq)]
@@ -64,7 +64,14 @@ impl Sequence {
 }
 
 /// The actor named `mission`. It sets out once there is navigation and no interlock, and reports in `status`.
-pub fn actor(vessel: &Arc<Vessel>, mission: &Mission, status: &Arc<Latest<Status>>) -> Spec {
+///
+/// A `logbook` that has been opened says where it sets out from, or that it must not.
+pub fn actor(
+    vessel: &Arc<Vessel>,
+    mission: &Mission,
+    status: &Arc<Latest<Status>>,
+    logbook: &Logbook,
+) -> Spec {
     let bell = Doorbell::default();
     let sequencer = Sequencer {
         vessel: vessel.clone(),
@@ -76,8 +83,11 @@ pub fn actor(vessel: &Arc<Vessel>, mission: &Mission, status: &Arc<Latest<Status
         },
         nav: vessel.nav.subscribe(&bell),
         status: status.clone(),
+        logbook: logbook.clone(),
     };
     status.publish(Status::WAITING);
+    // The console ends a mission by its status.
+    status.subscribe(&bell);
     let last_life = sequencer.clone();
     Spec::new("mission", bell, move || sequencer.clone()).when_given_up(move |why| last_life.abandon(why))
 }
@@ -88,15 +98,20 @@ struct Sequencer {
     sequence: Sequence,
     nav: Subscription,
     status: Arc<Latest<Status>>,
+    logbook: Logbook,
 }
 
 impl Task for Sequencer {
-    fn step(&mut self, _: Moment) -> Option<Moment> {
+    fn step(&mut self, now: Moment) -> Option<Moment> {
         let free_to_sail =
             || self.vessel.nav.read(|_| ()).is_some() && self.vessel.interlocks.first().is_none();
-        if self.status() == Status::WAITING && free_to_sail() {
-            self.nav.listen(false);
-            self.status.publish(self.sequence.begin(1));
+        if self.status() == Status::WAITING {
+            let free = free_to_sail();
+            match self.logbook.permit(free) {
+                Ok(()) if free => self.set_out(),
+                Ok(()) => {}
+                Err((step, reason)) => self.hold(step, reason),
+            }
         }
         while let Some(Reply { order, news }) = self.sequence.helm.next_reply() {
             let Status { step, order: awaited, .. } = self.status();
@@ -106,11 +121,24 @@ impl Task for Sequencer {
                 self.status.publish(self.sequence.after(step, outcome));
             }
         }
-        None
+        self.logbook.note(&self.status(), &self.vessel, now)
     }
 }
 
 impl Sequencer {
+    fn set_out(&self) {
+        self.nav.listen(false);
+        let (step, steps) = self.logbook.set_out(&self.sequence.steps);
+        self.status.publish(Sequence { steps, ..self.sequence.clone() }.begin(step));
+    }
+
+    fn hold(&self, step: usize, reason: String) {
+        self.nav.listen(false);
+        let reason = format!("{reason}; to sail it from the start, stop Tideward and start it again");
+        self.vessel.health.raise("mission", &reason);
+        self.status.publish(Status::ended(step, Outcome::Failed(Failure::new(Cause::Service, reason))));
+    }
+
     fn status(&self) -> Status {
         self.status.get().unwrap_or(Status::WAITING)
     }
@@ -123,5 +151,6 @@ impl Sequencer {
             self.sequence.helm.cancel(order);
         }
         self.status.publish(self.sequence.after(step, Outcome::Failed(Failure::new(Cause::Service, why))));
+        self.logbook.note(&self.status(), &self.vessel, self.vessel.clock.now());
     }
 }

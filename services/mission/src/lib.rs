@@ -3,6 +3,7 @@
 mod actor;
 mod format;
 mod limits;
+mod logbook;
 mod problem;
 mod route;
 mod steps;
@@ -17,6 +18,7 @@ use tideward_core::maneuver::Maneuver;
 use tideward_core::text::{self, InputError};
 
 pub use actor::{Sequence, Status, actor};
+pub use logbook::{Logbook, MissionFile};
 
 /// How to read a mission file.
 #[derive(Clone, Debug, Default)]

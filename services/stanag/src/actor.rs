@@ -2,6 +2,7 @@
 
 use std::io;
 use std::net::SocketAddr;
+use std::path::Path;
 use std::sync::{Arc, OnceLock};
 use std::task::{Context, Poll};
 
@@ -9,6 +10,7 @@ use parking_lot::Mutex;
 use socket2::SockRef;
 use tideward_core::actor::{Doorbell, Spec, Task};
 use tideward_core::health::Health;
+use tideward_core::text::InputError;
 use tideward_core::{Moment, Vessel};
 use tokio::io::ReadBuf;
 use tokio::net::UdpSocket;
@@ -51,6 +53,11 @@ impl Gateway {
         let id = format!("{:#010x}", self.vsm.lock().id());
         tracing::info!(address = %socket.local_addr()?, %id, "listening for STANAG 4586 stations");
         self.socket.set(UdpSocket::from_std(socket)?).map_err(|_| io::ErrorKind::AlreadyExists.into())
+    }
+
+    /// Takes up what is kept in the state folder, and keeps there what stations set from now on.
+    pub fn keep_state_in(&self, folder: &Path) -> Result<(), InputError> {
+        self.vsm.lock().keep_state_in(folder)
     }
 
     /// Says whether more may be waiting.
@@ -105,5 +112,6 @@ impl Task for Gateway {
     fn stop(&mut self, now: Moment) {
         let farewells = self.vsm.lock().shut_down(now);
         self.send(farewells);
+        self.vsm.lock().stop_keeping();
     }
 }

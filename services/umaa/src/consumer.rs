@@ -100,6 +100,18 @@ impl Consumer {
         (self.session, self.provider) = (Uuid::new_v4(), None);
     }
 
+    pub(crate) fn session(&self) -> Uuid {
+        self.session
+    }
+
+    /// Cancels a session that an earlier process began. Only the header of `command` counts, and is filled in here.
+    pub(crate) fn cancel_inherited(&self, mut command: Value, source: Identity, session: Uuid) {
+        let (writer, destination) = (&self.command.0, Identity { id: self.destination, ..source });
+        sign(writer.topic(), &mut command, source, Some(session), WallTime::default());
+        writer.topic().kind.set(&mut command, "destination", |kind| destination.value(kind));
+        writer.dispose(writer.topic().key(&command));
+    }
+
     /// Issues or updates the session's command. Its header is filled in here.
     pub(crate) fn write(&mut self, mut command: Value, source: Identity, time: WallTime) {
         let (writer, last) = &mut self.command;

@@ -6,6 +6,7 @@ mod consumer;
 mod devices;
 pub mod driver;
 mod header;
+mod kept;
 mod local_frame;
 mod maneuver;
 mod reports;
@@ -25,6 +26,7 @@ use uuid::Uuid;
 pub use catalogue::{catalogue, check};
 pub use consumer::{Consumer, Heard};
 pub use header::Identity;
+pub use kept::Kept;
 pub use local_frame::Settings as LocalSettings;
 pub use reports::peer_navigation::actor as navigation_actor;
 pub use runtime::{Controllers, Nameplate};
@@ -53,6 +55,7 @@ pub struct Context {
     pub identity: Identity,
     pub nameplate: Nameplate,
     pub controllers: Controllers,
+    pub kept: Kept,
     pub vet: Vet,
     pub devices: Arc<tideward_devices::Devices>,
     /// The compass's card: pairs of a compass heading and its deviation.

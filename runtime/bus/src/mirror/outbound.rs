@@ -103,6 +103,10 @@ impl Outbound {
                     self.enqueue(index, key, Some(sample));
                 }
                 Change::Dispose(key) if alive.remove(&key).is_some() => self.enqueue(index, key, None),
+                // It cancels the command of an earlier process.
+                Change::Dispose(key) if endpoint.topic.name.trim_end_matches("Type").ends_with("Command") => {
+                    self.enqueue(index, key, None)
+                }
                 Change::Dispose(_) => {}
             }
             // At once, so that samples of different topics leave in the order that they were written.

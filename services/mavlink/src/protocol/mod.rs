@@ -67,6 +67,8 @@ pub struct Protocol {
     bar: Option<Failure>,
     arming: Arming,
     targets: Targets,
+    /// Until the first heartbeat: it may still hold the target of a process that died.
+    left_steering: bool,
     speed_limit: Option<f64>,
 }
 
@@ -124,6 +126,7 @@ impl Protocol {
             bar: None,
             arming: Arming::new(settings.arm),
             targets: Targets::default(),
+            left_steering: false,
             speed_limit: None,
         };
         protocol.bar = protocol.find_bar(Moment::default());
@@ -177,6 +180,15 @@ impl Protocol {
 
     pub fn stop(&mut self, now: Moment) {
         self.targets.stop(Firmware::of(&self.hull), &mut self.out, now);
+    }
+
+    /// Sends stops if the autopilot is first heard armed and in GUIDED, as a process that died would leave it.
+    pub fn stop_what_was_left(&mut self) {
+        self.left_steering = true;
+    }
+
+    pub fn forgo_arming(&mut self) {
+        self.arming = Arming::new(false);
     }
 
     /// Each request gets one [`Event::Answer`].
@@ -237,8 +249,9 @@ impl Protocol {
             MavMessage::HEARTBEAT(data) => {
                 let heartbeat = Heartbeat::of(data);
                 spell.heartbeat = Some((heartbeat, now));
+                let left_steering = std::mem::take(&mut self.left_steering) && heartbeat.armed;
                 if heartbeat.firmware == Some(Firmware::of(&self.hull))
-                    && self.arming.hear(heartbeat, out, now)
+                    && (self.arming.hear(heartbeat, out, now) || left_steering)
                 {
                     self.targets.engage(now);
                 }

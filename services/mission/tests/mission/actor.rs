@@ -22,7 +22,7 @@ impl Bench {
         let steps = [1, 2, 3].map(|seconds| format!("[[step]]\ndo = 'float'\nduration = {seconds}\n"));
         let vessel = Vessel::new(Hull::load("otter").unwrap(), Clock::simulated());
         let (mission, status) = (load("a.toml", steps.concat()), Arc::default());
-        let spec = actor(&vessel, &mission, &status);
+        let spec = actor(&vessel, &mission, &status, &Default::default());
         (Self { vessel, mission, status }, spec)
     }
 

@@ -2,6 +2,7 @@
 
 mod actor;
 mod limits;
+mod logbook;
 mod mutations;
 mod routes;
 mod samples;

@@ -189,7 +189,7 @@ impl Vsm {
         }
     }
 
-    fn adopt(&mut self, upload: Upload, id: &str) -> Result<(), String> {
+    pub(super) fn adopt(&mut self, upload: Upload, id: &str) -> Result<(), String> {
         let mission = upload.into_mission(id, &self.vessel.hull)?;
         for (name, leg) in rehearsal(&mission, &Craft::of(&self.vessel).in_still_water()) {
             (self.check)(&leg.maneuver).map_err(|failure| name + &leg.explain(&failure))?;

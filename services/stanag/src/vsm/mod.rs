@@ -4,6 +4,7 @@ mod access;
 mod alerts;
 mod commands;
 mod configuration;
+mod kept;
 mod missions;
 mod reporting;
 mod reports;
@@ -55,6 +56,7 @@ pub struct Vsm {
     termination: Termination,
     mission: Option<Arc<Mission>>,
     transfer: Option<missions::Transfer>,
+    keeper: Option<kept::Keeper>,
     board: alerts::Board,
     told: reporting::Told,
     /// When each of the last whole configurations was sent.
@@ -126,6 +128,7 @@ impl Vsm {
             termination: Termination::Reset,
             mission: None,
             transfer: None,
+            keeper: None,
             board: Default::default(),
             told: Default::default(),
             configured: VecDeque::new(),
@@ -189,11 +192,13 @@ impl Vsm {
         }
         self.watch_link();
         self.watch_termination();
+        self.keep();
         if self.stations.is_empty() && self.inbox.is_empty() {
             let busy = self.pilot.sailing().is_some() || self.termination.is_surfacing();
             return (self.take_outbox(), busy.then(|| self.after(PERIOD)));
         }
         self.watch_upload();
+        self.keep();
         self.watch_health();
         let more = (!self.inbox.is_empty() && !self.pilot.is_waiting()).then_some(now);
         let due = [self.send_downloads(), self.send_reports(), more, Some(self.after(PERIOD))];

@@ -35,6 +35,11 @@ impl Termination {
         matches!(self, Self::Surfacing { .. } | Self::Stopped { .. })
     }
 
+    /// Its mode, once it is executed.
+    pub(super) fn executed_mode(self) -> Option<u32> {
+        self.is_executed().then(|| self.mode())
+    }
+
     pub(super) fn disarm(&mut self) {
         if let Self::Armed { .. } = self {
             *self = Self::Reset;
@@ -94,6 +99,13 @@ impl Vsm {
                 self.forbid_motion();
             }
         }
+    }
+
+    /// An earlier process was terminated. A rise that it had begun is not taken up.
+    pub(super) fn stay_terminated(&mut self, mode: u32) {
+        self.termination = Termination::Stopped { mode };
+        self.vessel.health.raise(TERMINATION, REASON);
+        self.forbid_motion();
     }
 
     /// If it is submerged.

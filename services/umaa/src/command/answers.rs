@@ -42,6 +42,11 @@ impl Answers {
         }
     }
 
+    /// Whether a reader of the status has been found.
+    pub(super) fn are_read(&self) -> bool {
+        self.status.is_matched()
+    }
+
     /// Writes `value` as the session's one instance of the writer's topic.
     fn write(
         &self,

@@ -4,12 +4,14 @@ mod answers;
 mod flow;
 mod job;
 pub(crate) mod large_list;
+mod ledger;
 mod provider;
 mod sessions;
 
 use std::sync::Arc;
 
 pub(crate) use job::{Job, Stage};
+pub(crate) use ledger::Book;
 use tideward_core::maneuver::{Goal, Maneuver, Pace, Until};
 use tideward_core::order::Failure;
 use tideward_core::progress::Progress;

@@ -14,6 +14,7 @@ use uuid::Uuid;
 use super::answers::{Answers, Instances};
 use super::flow::{Fault, Flow, State, Status};
 use super::large_list::{self, Lists, Unready};
+use super::ledger::Ledger;
 use super::sessions::{Session, Sessions};
 use super::{Ask, Declaration, Given, Stage, View};
 use crate::Context;
@@ -39,6 +40,7 @@ pub(super) struct Provider {
     progress: Subscription,
     period: f64,
     sessions: Sessions,
+    ledger: Ledger,
     /// The progress that the last execution status was made from.
     reported: Option<Progress>,
     now: Moment,
@@ -59,6 +61,7 @@ impl Provider {
             id: assembly.identity.id,
             period: assembly.period,
             sessions: Sessions::default(),
+            ledger: Ledger::new(command, assembly),
             reported: None,
             now: Moment::default(),
         }
@@ -101,12 +104,14 @@ impl Provider {
     }
 
     fn file(&mut self, session: Session) {
+        self.ledger.note(session.id, session.source, session.flow);
         if let Some(oldest) = self.sessions.put(session) {
             self.clean_up(oldest, false);
         }
     }
 
     fn clean_up(&mut self, session: Session, unheard: bool) {
+        self.ledger.strike(session.id);
         self.sessions.remember(&session, unheard);
         self.answers.clean_up(session.instances);
     }
@@ -118,7 +123,7 @@ impl Provider {
         else {
             return;
         };
-        if destination != self.id {
+        if destination != self.id || self.ledger.answer_inherited(id, source, &self.answers, self.now) {
             return;
         }
         let stamp = topic.kind.get(&sample.value, "timeStamp").map_or((0, 0), stamp_of);
@@ -264,6 +269,7 @@ impl Provider {
     fn disposed(&mut self, key: &Key) {
         let topic = self.declaration.command;
         let id = id_in(topic, &topic.key_members(key), "sessionID").unwrap_or_default();
+        self.ledger.disposed(id, key, &self.answers, self.now);
         if self.sessions.get_mut(id).is_some_and(|session| session.key == *key)
             && let Some(mut session) = self.sessions.take(id)
         {
@@ -408,7 +414,8 @@ impl Part for Provider {
             self.sessions
                 .open
                 .values()
-                .map(|session| session.waiting.as_ref().map(|(_, deadline)| *deadline)),
+                .map(|session| session.waiting.as_ref().map(|(_, deadline)| *deadline))
+                .chain([self.ledger.step(&self.answers, now)]),
         )
     }
 
@@ -419,5 +426,6 @@ impl Part for Provider {
                 provider.tell(session, |flow| flow.fail(Fault::Service), reason)
             });
         }
+        self.ledger.save();
     }
 }

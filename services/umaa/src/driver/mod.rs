@@ -18,7 +18,7 @@ use tideward_core::text::printable;
 use tideward_core::{Moment, Vessel, WallTime};
 use tideward_driver::{Driver, actor_with_bell, fail_order};
 use tideward_model::v6::{GlobalVectorCommandType, PrimitiveDriverCommandType};
-use tideward_model::{Message, Topic, Value};
+use tideward_model::{Message, Topic, Value, Wire};
 use uuid::Uuid;
 
 use crate::{Consumer, Context, Heard, Identity};
@@ -30,6 +30,9 @@ const DISCOVERY: f64 = 7.0;
 const REFRESHES: f64 = 4.0;
 /// Seconds by which each stamp follows the last, whatever the wall clock does: an update must be newer.
 const LEAST_STAMP_STEP: f64 = 1e-3;
+/// Real seconds between the cancels of an inherited session, and for which they go on: DDS must find the provider.
+const CANCEL_PERIOD: f64 = 0.5;
+const CANCELING: f64 = 30.0;
 
 /// `[driver.umaa]`
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -63,7 +66,7 @@ impl Settings {
 }
 
 /// The driver actor. It declares its topics on the context's exchange.
-pub fn actor(context: &Context, provider: Uuid, settings: &Settings) -> Spec {
+pub fn actor(context: &Arc<Context>, provider: Uuid, settings: &Settings) -> Spec {
     let bell = Doorbell::default();
     let topic = match settings.service {
         Service::GlobalVectorControl => GlobalVectorCommandType::TOPIC,
@@ -71,6 +74,7 @@ pub fn actor(context: &Context, provider: Uuid, settings: &Settings) -> Spec {
     };
     let driver = Umaa(Arc::new(Mutex::new(Commanding {
         vessel: context.vessel.clone(),
+        context: context.clone(),
         identity: context.identity,
         settings: settings.clone(),
         consumer: Consumer::idle(topic, provider, &context.exchange, &bell),
@@ -78,6 +82,7 @@ pub fn actor(context: &Context, provider: Uuid, settings: &Settings) -> Spec {
         open: None,
         next_write: Moment::default(),
         failed: None,
+        inherited: None,
     })));
     actor_with_bell(&context.vessel, bell, move || driver.clone())
 }
@@ -88,6 +93,7 @@ struct Umaa(Arc<Mutex<Commanding>>);
 
 struct Commanding {
     vessel: Arc<Vessel>,
+    context: Arc<Context>,
     identity: Identity,
     settings: Settings,
     consumer: Consumer,
@@ -98,6 +104,8 @@ struct Commanding {
     next_write: Moment,
     /// The provider is not commanded again for this order: someone else may have the vehicle now.
     failed: Option<OrderId>,
+    /// The session that an earlier process left open, and when it is next canceled.
+    inherited: Option<(Uuid, Moment)>,
 }
 
 struct Open {
@@ -108,6 +116,14 @@ struct Open {
 }
 
 impl Driver for Umaa {
+    fn start(&mut self, _: &Vessel, _: &Doorbell) {
+        let commanding = &mut *self.0.lock();
+        if commanding.open.is_none() && commanding.inherited.is_none() {
+            commanding.inherited =
+                commanding.context.kept.given().map(|session| (session, Moment::default()));
+        }
+    }
+
     fn steers_itself(&self) -> bool {
         self.0.lock().settings.service == Service::GlobalVectorControl
     }
@@ -132,8 +148,8 @@ impl Driver for Umaa {
             commanding.cancel();
             commanding.failed = fail_order(&commanding.vessel, failure);
         }
-        let write_due = commanding.write(now);
-        Moment::earliest([write_due, commanding.open.as_ref().map(|open| open.answer_due)])
+        let (cancel_due, write_due) = (commanding.cancel_inherited(now), commanding.write(now));
+        Moment::earliest([cancel_due, write_due, commanding.open.as_ref().map(|open| open.answer_due)])
     }
 }
 
@@ -141,7 +157,23 @@ impl Commanding {
     fn cancel(&mut self) {
         if self.open.take().is_some() {
             self.consumer.dispose();
+            self.context.kept.note_given(None);
         }
+    }
+
+    /// Says when to do so again.
+    fn cancel_inherited(&mut self, now: Moment) -> Option<Moment> {
+        let ((session, mut due), clock) = (self.inherited?, &self.vessel.clock);
+        if now >= due {
+            let command = match self.settings.service {
+                Service::GlobalVectorControl => GlobalVectorCommandType::default().to_value(),
+                Service::PrimitiveDriverControl => PrimitiveDriverCommandType::default().to_value(),
+            };
+            self.consumer.cancel_inherited(command, self.identity, session);
+            due = now + clock.real_seconds(CANCEL_PERIOD);
+        }
+        self.inherited = (now.seconds() < clock.real_seconds(CANCELING)).then_some((session, due));
+        Some(due)
     }
 
     fn listen(&mut self, now: Moment) -> Result<(), Failure> {
@@ -187,6 +219,7 @@ impl Commanding {
         }
         let open = self.open.get_or_insert_with(|| {
             self.consumer.begin();
+            self.context.kept.note_given(Some(self.consumer.session()));
             Open { written: None, answered: false, answer_due: now + timeout + DISCOVERY }
         });
         let wall = self.vessel.clock.wall_at(now);

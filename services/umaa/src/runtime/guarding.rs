@@ -14,9 +14,9 @@ use tideward_model::v3::{
     SelfCollisionAvoidanceSpecsReportType,
 };
 
-use crate::Context;
 use crate::command::{Ask, Declaration, Given};
 use crate::service::Assembly;
+use crate::{Context, kept};
 
 /// Both families have the same three literals, each in a type of its own.
 macro_rules! responses {
@@ -47,12 +47,12 @@ fn guarding(context: &Context) -> Guarding {
 }
 
 fn amend(given: &Given, change: impl FnOnce(&mut Guarding) + Send + 'static) -> Ask {
-    let vessel = given.context.vessel.clone();
-    Ask::at_once(move |_| {
+    kept::order(given.context, move |vessel, standing| {
         let mut guarding = vessel.guarding_in_force();
         change(&mut guarding);
         tracing::info!(?guarding, "the guard is configured");
         vessel.guarding.publish(guarding);
+        standing.guarding = Some(guarding);
         Ok(())
     })
 }
@@ -79,6 +79,7 @@ fn tilts_measured(context: &Context) -> [bool; 2] {
 }
 
 pub(super) fn teleop_control(assembly: &mut Assembly) {
+    kept::takes_orders(assembly);
     let translate = |command: &GuardedTeleopCommandType, given: &Given| {
         let stops = [command.stop_on_pitchover_limit, command.stop_on_rollover_limit];
         let members = [("stopOnPitchoverLimit", "pitch"), ("stopOnRolloverLimit", "roll")];
@@ -145,6 +146,7 @@ pub(super) fn teleop_status(assembly: &mut Assembly) {
 }
 
 pub(super) fn avoidance_control(assembly: &mut Assembly) {
+    kept::takes_orders(assembly);
     let translate = |command: &SelfCollisionAvoidanceCommandType, given: &Given| {
         let priority = u8::try_from(command.priority).map_err(|_| {
             Invalid::new(format!("{} is not from 0 to 255", command.priority)).within("priority")

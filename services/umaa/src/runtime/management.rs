@@ -1,11 +1,10 @@
 //! The life-cycle state and the platform mode. Those that forbid motion are interlocks of the helm.
 
-use std::sync::Arc;
-
-use parking_lot::Mutex;
+use serde::{Deserialize, Serialize};
 use tideward_core::Vessel;
 use tideward_core::control::Commander;
 use tideward_core::order::{Cause, Failure};
+use tideward_core::store::DAMAGE_INTERLOCK;
 use tideward_model::Invalid;
 use tideward_model::v3::{
     CoreStateEnumType as Asked, EmergencyStateCommandType, ManagementStateCommandType,
@@ -15,14 +14,15 @@ use tideward_model::v3::{
 use uuid::Uuid;
 
 use super::refused;
-use crate::command::{Ask, Declaration, Given};
+use crate::command::{Declaration, Given};
+use crate::kept::{self, Standing};
 use crate::service::Assembly;
 
 const STATE_INTERLOCK: &str = "management state";
 const MODE_INTERLOCK: &str = "platform mode";
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum State {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum State {
     #[default]
     Ready,
     Standby,
@@ -67,75 +67,76 @@ impl State {
     }
 }
 
+/// Sets and lifts the interlocks that the state and the mode call for.
+pub(crate) fn enforce(vessel: &Vessel, standing: &Standing) {
+    let bars = [
+        (STATE_INTERLOCK, (standing.management != State::Ready).then(|| standing.management.words())),
+        (MODE_INTERLOCK, standing.maintenance.then_some("the platform mode is MAINTENANCE")),
+    ];
+    for (name, reason) in bars {
+        match reason {
+            Some(reason) => vessel.interlocks.set(name, Failure::new(Cause::Interrupted, reason)),
+            None => vessel.interlocks.lift(name),
+        }
+    }
+}
+
 /// Anybody may declare an emergency. Every other change is the holder's to make.
-fn change(
-    state: &Arc<Mutex<State>>,
-    given: &Given,
-    source: Uuid,
-    next: impl Fn(State) -> Result<State, String> + Send + 'static,
-) -> Ask {
-    let (state, vessel) = (state.clone(), given.context.vessel.clone());
-    Ask::at_once(move |_| {
-        let mut state = state.lock();
-        let next = next(*state).map_err(refused)?;
-        if let Some(reason) =
-            vessel.control.bars(Commander::Umaa(source)).filter(|_| next != State::Emergency)
-        {
-            return Err(refused(reason));
-        }
-        *state = next;
-        match next {
-            State::Ready => vessel.interlocks.lift(STATE_INTERLOCK),
-            _ => vessel.interlocks.set(STATE_INTERLOCK, Failure::new(Cause::Interrupted, next.words())),
-        }
-        Ok(())
-    })
+fn change(vessel: &Vessel, standing: &mut Standing, source: Uuid, next: State) -> Result<(), Failure> {
+    if let Some(reason) = vessel.control.bars(Commander::Umaa(source)).filter(|_| next != State::Emergency) {
+        return Err(refused(reason));
+    }
+    standing.management = next;
+    enforce(vessel, standing);
+    Ok(())
 }
 
 pub(super) fn state(assembly: &mut Assembly) {
-    let state = Arc::new(Mutex::default());
-    let (managed, alarmed) = (state.clone(), state.clone());
-    let manage = move |command: &ManagementStateCommandType, given: &Given| {
-        let asked = command.state;
+    let manage = |command: &ManagementStateCommandType, given: &Given| {
+        let (asked, source) = (command.state, command.source);
         State::Ready.after(asked).map_err(|reason| Invalid::new(reason).within("state"))?;
-        Ok(change(&managed, given, command.source, move |state| state.after(asked)))
-    };
-    let alarm = move |command: &EmergencyStateCommandType, given: &Given| {
-        let emergency = command.emergency_state;
-        Ok(change(&alarmed, given, command.source, move |state| {
-            Ok(match (emergency, state) {
-                (true, _) => State::Emergency,
-                (false, State::Emergency) => State::Standby,
-                (false, _) => state,
-            })
+        Ok(kept::order(given.context, move |vessel, standing| {
+            change(vessel, standing, source, standing.management.after(asked).map_err(refused)?)?;
+            // At sea nobody can remove a file. The vehicle is in STANDBY now, so this moves nothing.
+            if asked == Asked::Reset {
+                vessel.interlocks.lift(DAMAGE_INTERLOCK);
+            }
+            Ok(())
         }))
     };
+    let alarm = |command: &EmergencyStateCommandType, given: &Given| {
+        let (emergency, source) = (command.emergency_state, command.source);
+        Ok(kept::order(given.context, move |vessel, standing| {
+            let next = match (emergency, standing.management) {
+                (true, _) => State::Emergency,
+                (false, State::Emergency) => State::Standby,
+                (false, state) => state,
+            };
+            change(vessel, standing, source, next)
+        }))
+    };
+    kept::takes_orders(assembly);
     Declaration::new(manage).open_to_all().provide(assembly);
     Declaration::new(alarm).open_to_all().provide(assembly);
-    assembly.polling(move |context| ManagementStateReportType {
-        state: state.lock().reported(&context.vessel),
+    assembly.polling(|context| ManagementStateReportType {
+        state: context.kept.standing(|standing| standing.management).reported(&context.vessel),
         ..Default::default()
     });
 }
 
 pub(super) fn mode_control(assembly: &mut Assembly) {
     let translate = |command: &PlatformModeCommandType, given: &Given| {
-        let (mode, vessel) = (command.mode, given.context.vessel.clone());
+        let mode = command.mode;
         if mode == Mode::Training {
             return Err(Invalid::new("there is no training mode; rehearse with the simulator").within("mode"));
         }
-        Ok(Ask::at_once(move |_| {
-            if mode == Mode::Maintenance {
-                vessel.interlocks.set(
-                    MODE_INTERLOCK,
-                    Failure::new(Cause::Interrupted, "the platform mode is MAINTENANCE"),
-                );
-            } else {
-                vessel.interlocks.lift(MODE_INTERLOCK);
-            }
+        Ok(kept::order(given.context, move |vessel, standing| {
+            standing.maintenance = mode == Mode::Maintenance;
+            enforce(vessel, standing);
             Ok(())
         }))
     };
+    kept::takes_orders(assembly);
     Declaration::new(translate).provide(assembly);
 }
 

@@ -11,7 +11,9 @@ use tideward_core::topic::Latest;
 use tideward_model::Release::V3;
 use uuid::Uuid;
 
+pub(crate) use comms_lost::KeptPolicy;
 pub use identification::Nameplate;
+pub(crate) use management::{State as ManagementState, enforce};
 
 use crate::Service;
 

@@ -1,10 +1,12 @@
 //! CommsLostPolicy: what the vehicle does when its controller's heartbeat stops.
 
+mod kept;
 mod policy;
 mod wake;
 
 use std::sync::Arc;
 
+pub(crate) use kept::KeptPolicy;
 use policy::Action;
 use tideward_bus::{Incoming, Reader};
 use tideward_core::control::Commander;
@@ -20,7 +22,7 @@ use uuid::Uuid;
 use wake::Wake;
 
 use crate::Context;
-use crate::command::{Ask, Declaration, Given};
+use crate::command::{Declaration, Given};
 use crate::header::id_in;
 use crate::local_frame::settle_at_first_fix;
 use crate::service::{Assembly, Part};
@@ -34,20 +36,29 @@ const BATCH: usize = 256;
 struct Policy {
     command: CommsLostPolicyCommandType,
     action: Action,
+    /// An earlier process was given it, and this one has had no order and no pulse. It moves nothing yet:
+    /// the vehicle may have been switched on ashore.
+    dormant: bool,
 }
 
 pub(super) fn declare(assembly: &mut Assembly) {
     let (policy, status) = (Arc::new(Latest::<Option<Policy>>::default()), Arc::new(Latest::default()));
     let set = policy.clone();
     let translate = move |command: &CommsLostPolicyCommandType, given: &Given| {
-        let read = policy::read(command, given)?.map(|action| Policy { command: command.clone(), action });
-        let set = set.clone();
-        Ok(Ask::at_once(move |_| {
+        let read = policy::read(command, given)?.map(|action| Policy {
+            command: command.clone(),
+            action,
+            dormant: false,
+        });
+        let (set, to_keep) = (set.clone(), read.is_some().then(|| KeptPolicy::of(command, given)));
+        Ok(crate::kept::order(given.context, move |_, standing| {
+            standing.lost_link = to_keep;
             set.publish(read);
             Ok(())
         }))
     };
     settle_at_first_fix(assembly);
+    crate::kept::takes_orders(assembly);
     Declaration::new(translate).provide(assembly);
 
     let vessel = assembly.context.vessel.clone();
@@ -63,6 +74,7 @@ pub(super) fn declare(assembly: &mut Assembly) {
         seen: Seen::default(),
         status: status.clone(),
         link: None,
+        discovered: Moment::default(),
         order: None,
     };
     assembly.reporter(
@@ -121,6 +133,8 @@ struct Watch {
     status: Arc<Latest<Status>>,
     wake: Wake,
     link: Option<Link>,
+    /// From when the silence of a kept policy's controller counts.
+    discovered: Moment,
     /// The policy's own order.
     order: Option<OrderId>,
 }
@@ -156,7 +170,8 @@ impl Watch {
         self.vessel().health.raise(ALERT, &reason);
         // Control is freed, so that another station can come to the rescue.
         self.vessel().control.release(Commander::Umaa(controller));
-        if matches!(policy.action, Action::Continue)
+        if policy.dormant
+            || matches!(policy.action, Action::Continue)
             || !self.take_vehicle(Failure::new(Cause::Interrupted, format!("the lost-link policy: {reason}")))
         {
             return;
@@ -183,6 +198,22 @@ impl Watch {
             && self.vessel().progress.read(|it| it.order == order && it.distance_run >= *reach) == Some(true)
         {
             self.helm.cancel(order);
+        }
+    }
+
+    /// Puts in force the policy that an earlier process kept, if there was one.
+    fn restore(&mut self, now: Moment) {
+        self.discovered = now + self.vessel().clock.real_seconds(crate::kept::REDISCOVERY);
+        let kept = self.context.kept.standing(|standing| standing.lost_link.clone());
+        self.policy.publish(kept.map(|kept| kept.restore(&self.context)));
+    }
+
+    /// Silence is counted afresh, so that a policy that has fired to no effect can fire again.
+    fn rouse(&mut self, policy: &mut Policy) {
+        if std::mem::take(&mut policy.dormant) {
+            self.policy.publish(Some(policy.clone()));
+            self.policy.fresh(&mut self.seen);
+            self.link = None;
         }
     }
 
@@ -217,20 +248,28 @@ impl Part for Watch {
         if let Some(nav) = self.vessel().nav.get() {
             self.wake.follow(&nav);
         }
+        if self.policy.read(|_| ()).is_none() {
+            self.restore(now);
+        }
         if self.policy.fresh(&mut self.seen).is_some() {
             self.link = None;
         }
-        let policy = self.policy.get().flatten();
+        let mut policy = self.policy.get().flatten();
         self.follow(policy.as_ref());
         let controller = policy.as_ref().and_then(|policy| self.controller(policy));
         let from_controller = |incoming: &Incoming| matches!(incoming, Incoming::Sample(pulse) if id_in(self.pulses.topic(), &pulse.value, "source") == controller);
         let pulsed = self.pulses.batch(BATCH).filter(from_controller).count() > 0;
+        let heard =
+            if policy.as_ref().is_some_and(|policy| policy.dormant) { now.max(self.discovered) } else { now };
+        if pulsed || self.vessel().progress.read(|_| ()).is_some() {
+            policy.iter_mut().for_each(|policy| self.rouse(policy));
+        }
 
         self.link = policy.as_ref().zip(controller).map(|(policy, controller)| {
             let known = self.link.filter(|link| link.controller == controller);
             self.listen(
                 policy,
-                known.unwrap_or(Link { controller, heard: now, lost: false, returning: None }),
+                known.unwrap_or(Link { controller, heard, lost: false, returning: None }),
                 pulsed,
                 now,
             )

@@ -62,6 +62,11 @@ pub(super) fn read(command: &CommsLostPolicyCommandType, given: &Given) -> Read<
             "give only one of continueMission, moveToPos, retrotraverse and stopMotion",
         ));
     }
+    check_timeouts(command)?;
+    action.map(Some)
+}
+
+pub(super) fn check_timeouts(command: &CommsLostPolicyCommandType) -> Read<()> {
     for (member, seconds, least) in [
         ("commsLostTimeOut", command.comms_lost_time_out, LEAST_TIMEOUT),
         ("commsRegainedTimeOut", command.comms_regained_time_out, 0.0),
@@ -70,7 +75,7 @@ pub(super) fn read(command: &CommsLostPolicyCommandType, given: &Given) -> Read<
             return invalid(member, format!("{seconds} s is not from {least} to {LONGEST_TIMEOUT}"));
         }
     }
-    action.map(Some)
+    Ok(())
 }
 
 fn speed(figure: f64, reference: Reference, mode: VehicleSpeedModeEnumType) -> Read<Speed> {
@@ -83,7 +88,7 @@ fn speed(figure: f64, reference: Reference, mode: VehicleSpeedModeEnumType) -> R
     })
 }
 
-fn position(waypoint: &WaypointType, given: &Given) -> Read<Position> {
+pub(super) fn position(waypoint: &WaypointType, given: &Given) -> Read<Position> {
     match (&waypoint.global_position, &waypoint.local_position) {
         (Some(global), _) => global.position(given).of("globalPosition"),
         (None, Some(local)) => {
