@@ -97,10 +97,10 @@ fn the_station_sails_a_route_to_its_end_over_a_bad_link() {
 
 #[test]
 fn the_station_fails_when_it_is_refused_or_overridden_and_an_interrupt_stops_the_vehicle() {
-    let (address, state) = (free_address(), tempfile::tempdir().unwrap());
-    let run = || vehicle(address, &state, "--set=dds.domain=98");
-    let _vehicle = Running::until(run(), "ready");
-    let busy = run().output().unwrap();
+    let (address, [state, other]) = (free_address(), [(); 2].map(|()| tempfile::tempdir().unwrap()));
+    let run = |state| vehicle(address, state, "--set=dds.domain=98");
+    let _vehicle = Running::until(run(&state), "ready");
+    let busy = run(&other).output().unwrap();
     assert!(
         busy.status.code() == Some(2) && stderr(&busy).contains("stanag.listen: cannot listen on"),
         "{}",

@@ -19,8 +19,8 @@ use crate::command::{Ask, Book, Job, Stage};
 use crate::runtime::{self, KeptPolicy, ManagementState};
 use crate::service::Assembly;
 
-/// Real seconds in which a new process finds the peers of the last. It may have to wait for each to announce
-/// itself, which Cyclone DDS does every 8 s, and `rustdds` every 10 s.
+/// Real seconds in which a new process finds the peers of the last. One on Cyclone DDS has taken 7 s, and
+/// `rustdds` announces itself every 10 s.
 pub(crate) const REDISCOVERY: f64 = 12.0;
 const VERSION: u32 = 1;
 /// However many commands come, `commands.json` is written once in this period. A lone command need not wait for it.
