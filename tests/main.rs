@@ -24,6 +24,7 @@ mod network;
 mod orders;
 mod process;
 mod recorder;
+mod restart;
 mod runtime_services;
 mod sailing;
 #[cfg(feature = "security")]

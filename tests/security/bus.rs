@@ -10,7 +10,7 @@ use nix::sys::socket::{AddressFamily, MsgFlags, SockFlag, SockProtocol, SockType
 use super::Fleet;
 use crate::command_line::lines;
 use crate::harness::stderr;
-use crate::network::Running;
+use crate::process::Process;
 
 const STEER: &str = "send GlobalVectorCommandType config/commands/vector.json";
 const LOCATE: &str = "echo GlobalPoseReportType --count=1";
@@ -18,14 +18,14 @@ const LOCATE: &str = "echo GlobalPoseReportType --count=1";
 const WELCOME: &str = "--timeout=60";
 const UNWELCOME: &str = "--timeout=8";
 
-fn launch(mut command: Command) -> Running {
-    let mut vehicle = Running::start(&mut command);
+fn launch(mut command: Command) -> Process {
+    let mut vehicle = Process::start(&mut command);
     vehicle.says("ready");
     vehicle
 }
 
 /// A vehicle whose log, that of `rustdds` included, is for [`await_log`].
-fn launch_logged(fleet: &Fleet) -> Running {
+fn launch_logged(fleet: &Fleet) -> Process {
     let (mut shell, run) = (Command::new("sh"), fleet.by("sprat", "run"));
     shell
         .args(["-c", r#"exec "$@" 2> "$0""#])
@@ -75,7 +75,7 @@ fn assert_locates(mut command: Command) {
 fn a_commander_commands_and_a_monitor_reads_and_strangers_do_neither() {
     let (fleet, other) = (Fleet::new(63), Fleet::new(63));
     let _vehicle = launch(fleet.by("sprat", "run"));
-    let mut commander = Running::start(&mut fleet.by("shore", &format!("{STEER} {WELCOME}")));
+    let mut commander = Process::start(&mut fleet.by("shore", &format!("{STEER} {WELCOME}")));
     commander.says("EXECUTING");
 
     let tasks = [STEER, LOCATE].map(|words| format!("{words} {UNWELCOME}"));
@@ -119,13 +119,13 @@ fn a_lost_commander_s_command_is_canceled_and_the_successor_participant_is_secur
     let fleet = Fleet::new(65);
     let _vehicle = launch_logged(&fleet);
     let mut statuses =
-        Running::start(&mut fleet.by("watch", "echo GlobalVectorCommandStatusType --timeout=100"));
-    Running::start(&mut fleet.by("shore", &format!("{STEER} {WELCOME}"))).says("EXECUTING");
+        Process::start(&mut fleet.by("watch", "echo GlobalVectorCommandStatusType --timeout=100"));
+    Process::start(&mut fleet.by("shore", &format!("{STEER} {WELCOME}"))).says("EXECUTING");
 
     statuses.says("CANCELED");
     await_log(&fleet, &["opened a new DDS participant"]);
     assert_shut_out(spawn(fleet.open(&format!("{LOCATE} {UNWELCOME}"))));
-    Running::start(&mut fleet.by("shore", &format!("{STEER} {WELCOME}"))).says("EXECUTING");
+    Process::start(&mut fleet.by("shore", &format!("{STEER} {WELCOME}"))).says("EXECUTING");
 }
 
 /// All the packets on this namespace's loopback while a vehicle is steered.
@@ -135,7 +135,7 @@ fn overheard(vehicle: Command, mut commander: Command) -> Vec<u8> {
     std::thread::scope(|scope| {
         let voyage = scope.spawn(move || {
             let _vehicle = launch(vehicle);
-            let mut commander = Running::start(&mut commander);
+            let mut commander = Process::start(&mut commander);
             commander.says("EXECUTING");
             commander.says("ExecutionStatus");
         });

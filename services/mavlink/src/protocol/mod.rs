@@ -68,6 +68,8 @@ pub struct Protocol {
     bar: Option<Failure>,
     arming: Arming,
     targets: Targets,
+    /// Until the first heartbeat: it may still hold the target of a process that died.
+    left_steering: bool,
     speed_limit: Option<f64>,
 }
 
@@ -130,6 +132,7 @@ impl Protocol {
             bar: None,
             arming: Arming::new(settings.arm),
             targets: Targets::default(),
+            left_steering: false,
             speed_limit: None,
         };
         protocol.bar = protocol.find_bar(Moment::default());
@@ -194,6 +197,15 @@ impl Protocol {
         self.targets.stop(Firmware::of(&self.hull), &mut self.out, now);
     }
 
+    /// Sends stops if the autopilot is first heard armed and in GUIDED, as a process that died would leave it.
+    pub fn stop_what_was_left(&mut self) {
+        self.left_steering = true;
+    }
+
+    pub fn forgo_arming(&mut self) {
+        self.arming = Arming::new(false);
+    }
+
     /// Each request gets one [`Event::Answer`].
     pub fn request(&mut self, request: OutputRequest, now: Moment) {
         match &mut self.spell {
@@ -252,8 +264,9 @@ impl Protocol {
             MavMessage::HEARTBEAT(data) => {
                 let heartbeat = Heartbeat::of(data);
                 spell.heartbeat = Some((heartbeat, now));
+                let left_steering = std::mem::take(&mut self.left_steering) && heartbeat.armed;
                 if heartbeat.firmware == Some(Firmware::of(&self.hull))
-                    && self.arming.hear(heartbeat, out, now)
+                    && (self.arming.hear(heartbeat, out, now) || left_steering)
                 {
                     self.targets.engage(now);
                 }
