@@ -1,111 +1,116 @@
-//! The latency from fix to demand in `tideward run`: bare, and with tracing, a recording and a console client.
+//! The latency from fix to demand in `tideward run`: bare; with tracing, a recording and a console client;
+//! and while commands for another service arrive over DDS.
 //!
-//! The process times every fix itself, and logs the figures as it ends. An argument gives the seconds of a round.
+//! The process times every fix itself, and logs the figures as it ends. Arguments: the seconds of a round,
+//! and the rounds of each case.
 
 #[path = "../services/telemetry/tests/telemetry/collector.rs"]
 mod collector;
 mod common;
+mod dds;
 
-use std::fs::{self, File};
-use std::io::{BufRead, BufReader};
-use std::net::TcpListener;
-use std::process::{Child, Stdio};
+use std::fs;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use collector::Collector;
-use common::{median, mission, tideward};
-use nix::sys::signal::{Signal, kill};
-use nix::unistd::Pid;
+use common::median;
+use dds::commander::Commander;
+use dds::process::Vehicle;
+use dds::verdict;
 use serde_json::Value as Json;
+use tideward_model::{Message, Wire, v3};
 
-/// A domain that nothing else is likely to use, and 50 fixes a second.
-const SETTINGS: [&str; 3] = ["--set=dds.domain=102", "--set=state.dir=state", "--set=sim.speedup=5"];
-const ROUNDS: usize = 7;
-const ROUND_SECONDS: f64 = 20.0;
+/// One that nothing else is likely to use.
+const DOMAIN: u16 = 102;
+/// 50 fixes a second.
+const CONFIG: &str = "sim.speedup = 5";
 /// As often as the console's page asks.
 const POLL: Duration = Duration::from_millis(500);
+const COMMANDS_A_SECOND: f64 = 1000.0;
 
-/// A child that is ended when it is dropped.
-struct Process(Child);
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
+#[derive(Clone, Copy, PartialEq)]
+enum Case {
+    Bare,
+    Observed,
+    Commanded,
 }
 
 /// Asks what an open page asks for, and for the metrics as Prometheus would, until `end`.
-fn watch(console: &str, end: Instant) {
-    let config = ureq::Agent::config_builder().proxy(None).timeout_global(Some(Duration::from_secs(30)));
-    let agent = config.build().new_agent();
-    let get = |path: &str| {
-        let mut answer = agent.get(format!("http://{console}{path}")).call().expect("the console answers");
-        answer.body_mut().read_to_string().expect("its answer is text")
-    };
+fn watch(vehicle: &Vehicle, end: Instant) {
     let mut after = -1.0;
     for poll in (0..).take_while(|_| Instant::now() < end) {
-        let view: Json = serde_json::from_str(&get(&format!("/page/view?after={after}"))).expect("JSON");
+        let view: Json =
+            serde_json::from_str(&vehicle.get(&format!("/page/view?after={after}"))).expect("JSON");
         after =
             view["samples"].as_array().and_then(|samples| samples.last()?["at"].as_f64()).unwrap_or(after);
         if poll % 10 == 0 {
-            get("/metrics");
+            vehicle.get("/metrics");
         }
         sleep(POLL);
     }
 }
 
-/// The fixes that were timed, and their median and 99th percentile in microseconds.
-fn round(observed: bool, length: Duration) -> [f64; 3] {
-    let (folder, collector) = (tempfile::tempdir().expect("a temporary folder"), Collector::start());
-    let folder = folder.path();
-    fs::write(folder.join("survey.toml"), mission(20)).expect("the mission is written");
-    let console =
-        TcpListener::bind("127.0.0.1:0").and_then(|it| it.local_addr()).expect("a free port").to_string();
-    let mut command = tideward(folder);
-    command.args(["run", "survey.toml"]).args(SETTINGS);
-    if observed {
-        command.arg("--record=voyage.mcap").arg(format!("--set=telemetry.otlp={}", collector.url));
-    }
-    command.arg(format!("--set=console.listen={}", if observed { &console } else { "off" }));
-    let log = File::create(folder.join("log")).expect("a file for the log");
-    let mut vehicle = Process(command.stdout(Stdio::piped()).stderr(log).spawn().expect("the binary starts"));
-    let ready = BufReader::new(vehicle.0.stdout.take().expect("a pipe")).lines().next();
-    assert!(ready.is_some_and(|line| line.is_ok_and(|line| line.starts_with("ready"))), "it did not start");
-    if observed {
-        watch(&console, Instant::now() + length)
-    } else {
-        sleep(length)
-    }
-    kill(Pid::from_raw(vehicle.0.id() as i32), Signal::SIGTERM).expect("it is running");
-    assert!(vehicle.0.wait().expect("it ends").success());
+/// Each command configures the guard, is answered to COMPLETED and is disposed. The mission sails on.
+fn command(length: Duration) -> usize {
+    let (topic, members) = (v3::GuardedTeleopCommandType::TOPIC, v3::GuardedTeleopCommandType::default());
+    let count = (COMMANDS_A_SECOND * length.as_secs_f64()) as usize;
+    Commander::new(DOMAIN, topic, members.to_value()).listening().stream(count, length, "COMPLETED")
+}
 
-    let names = fs::read_dir(folder).expect("the folder").flatten().map(|file| file.path());
+/// The fixes that were timed, their median and 99th percentile in microseconds, and the commands completed.
+fn round(case: Case, length: Duration) -> [f64; 4] {
+    let (collector, observed) = (Collector::start(), case == Case::Observed);
+    let otlp = format!("--set=telemetry.otlp={}", collector.url);
+    let arguments: &[&str] = match case {
+        Case::Observed => &["survey.toml", "--record=voyage.mcap", &otlp],
+        _ => &["survey.toml", "--set=console.listen=off"],
+    };
+    let (mut vehicle, mut completed) = (Vehicle::start(DOMAIN, CONFIG, arguments), 0);
+    match case {
+        Case::Bare => sleep(length),
+        Case::Observed => watch(&vehicle, Instant::now() + length),
+        Case::Commanded => completed = command(length),
+    }
+    vehicle.stop();
+
+    let names = fs::read_dir(&vehicle.folder).expect("the folder").flatten().map(|file| file.path());
     let recorded = names.into_iter().any(|path| path.extension().is_some_and(|it| it == "mcap"));
     assert_eq!((recorded, !collector.spans().is_empty()), (observed, observed), "a recording, and spans");
-    let log = fs::read_to_string(folder.join("log")).expect("the log");
+    let log = vehicle.log();
     let summary = log.lines().find(|line| line.contains("latency from fix to demand")).expect("its figures");
-    ["fixes=", "median_us=", "p99_us="].map(|key| {
+    let [fixes, usual, slow] = ["fixes=", "median_us=", "p99_us="].map(|key| {
         summary.split(' ').find_map(|field| field.strip_prefix(key)?.parse().ok()).expect("a number")
-    })
+    });
+    [fixes, usual, slow, completed as f64]
 }
 
 fn main() {
-    let seconds = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(ROUND_SECONDS);
-    let mut rounds = [Vec::new(), Vec::new()];
-    // Each goes first in turn, so that a drift in the machine's load favours neither.
-    for kind in [0, 1, 1, 0].into_iter().cycle().take(2 * ROUNDS) {
-        rounds[kind].push(round(kind == 1, Duration::from_secs_f64(seconds)));
+    let [seconds, count] = dds::arguments([10.0, 3.0]);
+    let cases = [("bare", Case::Bare), ("all on", Case::Observed), ("1,000 commands/s", Case::Commanded)];
+    let mut rounds = cases.map(|_| Vec::new());
+    // Each goes first in turn, so that a drift in the machine's load favours none.
+    for index in (0..count as usize).flat_map(|first| (first..first + 3).map(|index| index % 3)) {
+        rounds[index].push(round(cases[index].1, Duration::from_secs_f64(seconds)));
     }
-    println!("the median of {ROUNDS} rounds  fixes  median us  (least  most)  99th percentile us");
-    let [bare, observed] = [("bare", &rounds[0]), ("all on", &rounds[1])].map(|(name, rounds)| {
-        let figure = |index: usize| rounds.iter().map(move |round| round[index]);
+    println!(
+        "the median of {count} rounds  fixes  median us  (least  most)  99th percentile us  commands completed"
+    );
+    let [bare, observed, commanded] = [0, 1, 2].map(|case| {
+        let (name, figure) =
+            (cases[case].0, |index: usize| rounds[case].iter().map(move |round| round[index]));
         let (fixes, usual, slow) = (figure(0).sum::<f64>(), median(figure(1)), median(figure(2)));
         let (least, most) = (figure(1).fold(f64::MAX, f64::min), figure(1).fold(0.0, f64::max));
-        println!("{name:>22}  {fixes:>5}  {usual:>9.1}  {least:>6.1} {most:>6.1}  {slow:>18.1}");
+        let completed = figure(3).sum::<f64>();
+        println!(
+            "{name:>22}  {fixes:>5}  {usual:>9.1}  {least:>6.1} {most:>6.1}  {slow:>18.1}  {completed:>18}"
+        );
         [usual, slow]
     });
+    let [idle, busy] = [bare[1] < 200.0, commanded[1] < 2000.0].map(verdict);
+    println!(
+        "goals for the 99th percentile: under 200 us bare, {idle}; under 2,000 us with the commands, {busy}"
+    );
     let [usual, slow] = [0, 1].map(|index| 100.0 * (observed[index] / bare[index] - 1.0));
-    println!("growth: {usual:+.1}% in the median and {slow:+.1}% in the 99th percentile; goal: under 20%");
+    println!("all on: {usual:+.1}% in the median and {slow:+.1}% in the 99th percentile; goal: under 20%");
 }

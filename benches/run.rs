@@ -1,97 +1,96 @@
 //! The memory and CPU of `tideward run` under way in real time, with the default services and with all. Linux only.
+//!
+//! Beside it runs a bare `rustdds` program that publishes what a reader heard from such a vehicle: the same
+//! topics, sizes and rates. An argument gives the seconds of a window.
 
 mod common;
+mod dds;
 
-use std::fs::{self, File};
-use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
+use std::collections::BTreeMap;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use common::{median, mission, tideward};
+use common::{median, tideward};
+use dds::bare::Peer;
+use dds::process::{Process, Vehicle};
+use dds::roles::{self, Report, Role};
 use nix::sys::resource::{Resource, setrlimit};
 
-/// A domain that nothing else is likely to use. The default interface is loopback.
-const DOMAIN: &str = "--set=dds.domain=101";
+/// Domains that nothing else is likely to use: the vehicle's, and the bare program's.
+const DOMAINS: [u16; 2] = [101, 108];
 /// For discovery, and for the vehicle to gather way.
 const SETTLING: Duration = Duration::from_secs(5);
-const WINDOW: Duration = Duration::from_secs(6);
+const CENSUS: Duration = Duration::from_secs(4);
 const WINDOWS: usize = 5;
 const EVERY_SERVICE: &str = "sim.devices = true\ndevices.last = { kind = 'render-useless', backend = 'sim' }";
 
-/// A child that is ended when it is dropped.
-struct Process(Child);
-
-impl Process {
-    fn start(command: &mut Command) -> Self {
-        Self(command.args([DOMAIN, "--set=state.dir=state"]).spawn().expect("the binary starts"))
-    }
-
-    /// The scheduler's run time of all its threads, in seconds.
-    fn cpu(&self) -> f64 {
-        let threads = fs::read_dir(format!("/proc/{}/task", self.0.id())).expect("its threads");
-        let nanoseconds = threads.flatten().filter_map(|thread| {
-            fs::read_to_string(thread.path().join("schedstat")).ok()?.split(' ').next()?.parse::<f64>().ok()
-        });
-        nanoseconds.sum::<f64>() / 1e9
-    }
-
-    /// In millions of bytes.
-    fn resident(&self) -> f64 {
-        let status = fs::read_to_string(format!("/proc/{}/status", self.0.id())).expect("its status");
-        let field = status.lines().find_map(|line| line.strip_prefix("VmRSS:")).expect("it is running");
-        field.trim_end_matches("kB").trim().parse::<f64>().expect("a number") * 1024.0 / 1e6
-    }
-}
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
-}
-
-fn measure(config: &str, peers: usize) {
-    let folder = tempfile::tempdir().expect("a temporary folder");
-    let (folder, heard) = (folder.path(), folder.path().join("heard"));
-    fs::write(folder.join("survey.toml"), mission(20)).expect("the mission is written");
-    fs::write(folder.join("boat.toml"), config).expect("the config is written");
-    let listed =
-        tideward(folder).args(["services", "--config=boat.toml"]).output().expect("the binary starts");
-    let services =
-        String::from_utf8_lossy(&listed.stdout).lines().filter(|line| line.ends_with(" on")).count();
-    // The console is on, as it is by default, but on a port that is free.
-    let run = ["run", "survey.toml", "--config=boat.toml", "--set=console.listen=127.0.0.1:0"];
-    let launched = Instant::now();
-    let mut vehicle = Process::start(tideward(folder).args(run).stdout(Stdio::piped()));
-    let ready = BufReader::new(vehicle.0.stdout.take().expect("a pipe")).lines().next();
-    assert!(ready.is_some_and(|line| line.is_ok_and(|line| line.starts_with("ready"))), "it did not start");
-    let ready = launched.elapsed().as_secs_f64();
-    let echo = |_| {
-        let log = File::options().create(true).append(true).open(&heard).expect("a file for the reports");
-        Process::start(tideward(folder).args(["echo", "GlobalPoseReportType"]).stdout(log))
+/// What a vehicle with this config writes at least once a second.
+fn reports(config: &str) -> Vec<Report> {
+    let _vehicle = Vehicle::start(DOMAINS[0], config, &["survey.toml"]);
+    let (start, mut heard) = (Instant::now(), BTreeMap::<_, Vec<_>>::new());
+    let hear = |topic: &'static tideward_model::Topic, bytes: usize| {
+        if start.elapsed() > SETTLING {
+            heard.entry(topic.name).or_default().push(bytes);
+        }
     };
-    let _peers: Vec<_> = (0..peers).map(echo).collect();
+    roles::listen(Peer::join(DOMAINS[0]), || start.elapsed() < SETTLING + CENSUS, hear);
+    let reports = heard.into_iter().map(|(topic, sizes)| Report {
+        topic: topic.into(),
+        bytes: sizes.iter().sum::<usize>() / sizes.len(),
+        rate: (sizes.len() as f64 / CENSUS.as_secs_f64()).round(),
+    });
+    reports.filter(|report| report.rate > 0.0).collect()
+}
+
+fn measure(config: &str, reports: &[Report], readers: usize, window: Duration) {
+    let vehicle = Vehicle::start(DOMAINS[0], config, &["survey.toml"]);
+    let bare = Role::Publish(reports.to_vec()).start(DOMAINS[1]);
+    let _readers = DOMAINS.map(|domain| Vec::from_iter((0..readers).map(|_| Role::Listen.start(domain))));
     sleep(SETTLING);
 
-    let reports = || fs::read_to_string(&heard).map_or(0, |text| text.lines().count());
-    let before = reports();
+    let (both, start) = ([&vehicle.process, &bare], Instant::now());
+    let before = vehicle.process.cpu_by_thread();
     let windows = [(); WINDOWS].map(|()| {
-        let (start, cpu) = (Instant::now(), vehicle.cpu());
-        sleep(WINDOW);
-        [vehicle.resident(), 100.0 * (vehicle.cpu() - cpu) / start.elapsed().as_secs_f64()]
+        let (start, before) = (Instant::now(), both.map(Process::cpu));
+        sleep(window);
+        let share =
+            |index: usize| 100.0 * (both[index].cpu() - before[index]) / start.elapsed().as_secs_f64();
+        let [resident, proportional, anonymous] = vehicle.process.memory();
+        [resident, proportional, anonymous, share(0), bare.memory()[0], share(1)]
     });
-    let reports = reports() - before;
-    assert_eq!(reports > 0, peers > 0, "a peer is to hear the vehicle");
-    let [resident, cpu] = [0, 1].map(|figure| median(windows.map(|window| window[figure])));
-    println!("{services:>8}  {peers:>5}  {ready:>7.2}  {resident:>11.1}  {cpu:>11.2}  {reports:>13}");
+    let threads = vehicle.process.cpu_by_thread().into_iter().filter_map(|(name, cpu)| {
+        let share = 100.0 * (cpu - before.get(&name)?) / start.elapsed().as_secs_f64();
+        (share >= 0.005).then(|| format!("{name} {share:.2}"))
+    });
+    let threads = Vec::from_iter(threads).join(", ");
+    assert_eq!(vehicle.metric(&["dds_peers "]) as usize, readers, "the vehicle is to find its reader");
+
+    let listed = tideward(vehicle.folder.path()).args(["services", "--config=boat.toml"]).output();
+    let listed = String::from_utf8(listed.expect("the binary starts").stdout).expect("text");
+    let services = listed.lines().filter(|line| line.ends_with(" on")).count();
+    let [resident, proportional, anonymous, cpu, bare_resident, bare_cpu] =
+        std::array::from_fn(|figure| median(windows.map(|window| window[figure])));
+    print!("{services:>8}  {readers:>7}  {:>7.2}  {resident:>11.1}  {proportional:>6.1}", vehicle.ready);
+    print!("  {anonymous:>9.1}  {cpu:>5.2}  {bare_resident:>7.1}  {bare_cpu:>10.2}  {:>5.1}", cpu / bare_cpu);
+    println!("  {threads}");
 }
 
 fn main() {
+    roles::play_if_asked();
+    let [window] = dds::arguments([4.0]).map(Duration::from_secs_f64);
     setrlimit(Resource::RLIMIT_NOFILE, 1024, 1024).expect("the usual limit of open files can be set");
-    println!("services  peers  ready s  resident MB  % of a core  reports heard");
-    for (config, peers) in [("", 0), ("", 1), (EVERY_SERVICE, 0), (EVERY_SERVICE, 1)] {
-        measure(config, peers);
+    for config in ["", EVERY_SERVICE] {
+        let reports = reports(config);
+        let rate: f64 = reports.iter().map(|report| report.rate).sum();
+        println!("{} topics, {rate} reports a second. A reader reads every topic, reliably.", reports.len());
+        println!(
+            "services  readers  ready s  resident MB  PSS MB  anonymous  CPU %  bare MB  bare CPU %  times  by thread"
+        );
+        for readers in [0, 1] {
+            measure(config, &reports, readers, window);
+        }
     }
-    println!("goals: 25 MB and 2% of a core; with every service, ready in 2 s, 60 MB and 3%");
+    println!(
+        "goals: 20 MB, and 2 times the bare CPU; with every service, ready in 2 s, 60 MB and 3% of a core"
+    );
 }

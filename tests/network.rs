@@ -112,6 +112,20 @@ fn an_interrupt_cancels_a_command_and_a_shutdown_fails_it() {
 }
 
 #[test]
+#[ignore = "needs half a minute, since the DDS participant is renewed at most every 20 s"]
+fn a_vehicle_that_was_stopped_and_continued_is_heard_again() {
+    let fleet = Fleet::new(114);
+    let mut vehicle = Running::start(&mut fleet.command("run --set=console.listen=off"));
+    vehicle.says("ready");
+    for signal in [Signal::SIGSTOP, Signal::SIGCONT] {
+        std::thread::sleep(std::time::Duration::from_secs(1));
+        vehicle.signal(signal);
+    }
+    let heard = fleet.output("echo GlobalPoseReportType --count=3 --timeout=80");
+    assert!(heard.status.success(), "{}", stderr(&heard));
+}
+
+#[test]
 #[ignore = "needs a real AIS log, in the folder that REFERENCE_DATA names"]
 fn a_harbour_s_log_shows_as_contacts() {
     let (fleet, log) =

@@ -10,6 +10,7 @@ pub(crate) fn tideward(folder: &Path) -> Command {
     command
 }
 
+#[allow(dead_code, reason = "not every benchmark takes a median")]
 pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     let mut values: Vec<_> = values.into_iter().collect();
     values.sort_by(f64::total_cmp);

@@ -10,7 +10,7 @@ use crate::error::Error;
 use crate::identity;
 use crate::parts::recorder::Recording;
 use crate::parts::telemetry::Telemetry;
-use crate::parts::{console, systemd};
+use crate::parts::{console, pages, systemd};
 use crate::vehicle::{Setting, Vehicle};
 
 #[derive(clap::Args)]
@@ -51,6 +51,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         // A vehicle does not stop because nobody is reading its output.
         let _ = print(tideward_core::text::printable(&ready));
         systemd::ready(&ready);
+        pages::release();
         loop {
             tokio::select! {
                 () = interrupts.next() => break,

@@ -4,6 +4,7 @@ pub(crate) mod ccl;
 pub(crate) mod console;
 pub(crate) mod devices;
 pub(crate) mod driver;
+pub(crate) mod pages;
 pub(crate) mod recorder;
 pub(crate) mod stanag;
 pub(crate) mod systemd;

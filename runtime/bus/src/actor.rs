@@ -40,7 +40,9 @@ pub fn actor(settings: &Settings, exchange: &Arc<Exchange>, clock: &Clock) -> Re
         .name(ACTOR.into())
         .spawn(move || runtime.block_on(std::future::pending::<()>()))?;
 
-    let (bell, clock, everyone) = (Doorbell::default(), clock.clone(), exchange.clone());
+    // Woken at the first write, the bus could take the core from a fix on its way to a demand, and would send
+    // each status of a command in a datagram of its own.
+    let (bell, clock, everyone) = (Doorbell::patient(), clock.clone(), exchange.clone());
     exchange.outbox.subscribe(&bell);
     let shared = Arc::new(Mutex::new(Some(Joined { readiness, mirror, mid_turn: false })));
     let waker = bell.waker();

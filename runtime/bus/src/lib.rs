@@ -6,6 +6,7 @@ mod actor;
 mod depths;
 mod exchange;
 mod interfaces;
+mod ledger;
 mod link;
 mod mirror;
 mod raw;

@@ -1,8 +1,12 @@
 //! One DDS participant, with an endpoint for each topic of the exchange.
 
 use std::collections::BTreeMap;
+use std::pin::pin;
+use std::sync::Arc;
+use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
+use futures_core::Stream;
 use rustdds::dds::{ReadResult, WriteError};
 use rustdds::mio1::{Interest, Registry, Token};
 use rustdds::with_key::Sample;
@@ -14,13 +18,17 @@ use rustdds::{
 use tideward_model::{Encoding, Topic};
 
 use crate::interfaces::Interfaces;
-use crate::raw::{self, Decoded, Encoded, Raw, RawKey};
+use crate::ledger::Ledger;
+use crate::raw::{self, Decoded, Encoded, HashesNeeded, Raw, RawKey};
 use crate::{Error, Exchange, Settings};
 
 /// Readers have their index for a token.
 pub(crate) const EVENTS: Token = Token(usize::MAX - 1);
 /// `rustdds` asks for 8 MB, and warns where the kernel gives less. This holds the longest waypoint list.
 const SOCKET_BUFFER: usize = 4 << 20;
+
+/// `rustdds` holds 2,048 events, and drops more without a word.
+const EVENT_LIMIT: usize = 2048;
 
 pub(crate) type Participant = [u8; 12];
 
@@ -32,6 +40,10 @@ pub(crate) struct Link {
     participant: DomainParticipant,
     /// The others that it has found, each with its vendor's id.
     pub(crate) peers: BTreeMap<Participant, [u8; 2]>,
+    pub(crate) ledger: Ledger,
+    hashes: Arc<HashesNeeded>,
+    /// The events that have been taken since there last were none.
+    burst: usize,
 }
 
 pub(crate) fn participant_of(guid: GUID) -> Participant {
@@ -84,15 +96,31 @@ impl Link {
                 AnyReader::Keyless(reader)
             });
         }
-        Ok(Self { writers, readers, listener, participant, peers: BTreeMap::new() })
+        let (peers, ledger, hashes) = (
+            BTreeMap::new(),
+            Ledger::new(participant_of(participant.guid())),
+            Arc::<HashesNeeded>::default(),
+        );
+        hashes.set(true);
+        Ok(Self { writers, readers, listener, participant, peers, ledger, hashes, burst: 0 })
     }
 
     pub(crate) fn id(&self) -> Participant {
         participant_of(self.participant.guid())
     }
 
-    pub(crate) fn next_event(&self) -> Option<DomainParticipantStatusEvent> {
-        self.listener.try_recv_status()
+    pub(crate) fn next_event(&mut self) -> Option<DomainParticipantStatusEvent> {
+        self.hashes.set(self.ledger.needs_hashes());
+        let waker = Waker::from(self.hashes.clone());
+        let next = pin!(self.listener.as_async_status_stream()).poll_next(&mut Context::from_waker(&waker));
+        let Poll::Ready(Some(event)) = next else {
+            self.burst = 0;
+            return None;
+        };
+        self.burst += 1;
+        self.ledger.has_gaps |= self.burst >= EVENT_LIMIT;
+        self.ledger.note(&event);
+        Some(event)
     }
 
     pub(crate) fn reader_index(&self, guid: GUID) -> Option<usize> {
@@ -109,7 +137,7 @@ impl Link {
         topic: &'static Topic,
         limit: usize,
     ) -> ReadResult<Vec<Taken>> {
-        raw::reading(topic, || match &mut self.readers[index] {
+        raw::reading(topic, &self.hashes, || match &mut self.readers[index] {
             AnyReader::Keyed(reader) => {
                 let samples = reader.take(limit, ReadCondition::any())?.into_iter();
                 Ok(samples.map(|sample| (sample.sample_info().clone(), sample.into_value())).collect())

@@ -1,7 +1,12 @@
 //! The one type that goes through `rustdds`, so that its generics are not built again for each topic.
 
-use std::cell::Cell;
+use std::cell::RefCell;
+use std::cmp::Ordering;
 use std::convert::Infallible;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::task::Wake;
 
 use rustdds::bytes::Bytes;
 use rustdds::cdr_encoding_size::{CdrEncodingMaxSize, CdrEncodingSize};
@@ -16,11 +21,56 @@ pub(crate) struct Raw {
     pub(crate) value: Value,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+/// All keys are equal to `rustdds`, whose readers would otherwise keep every instance for ever.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct RawKey {
     pub(crate) key: Key,
     /// The key as a dispose carries it, from the header on. Empty on a key that came from outside.
     pub(crate) bytes: Bytes,
+    /// Whether `rustdds` is told its true hash, which a reader never forgets either.
+    pub(crate) hashed: bool,
+}
+
+impl Ord for RawKey {
+    fn cmp(&self, _: &Self) -> Ordering {
+        Ordering::Equal
+    }
+}
+
+impl PartialOrd for RawKey {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Eq for RawKey {}
+
+impl PartialEq for RawKey {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Hash for RawKey {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
+}
+
+/// Whether a writer may be there that disposes by the hash of a key alone.
+///
+/// As a waker it is set by any news of discovery, so that it holds before such a writer's first sample.
+#[derive(Default)]
+pub(crate) struct HashesNeeded(AtomicBool);
+
+impl HashesNeeded {
+    pub(crate) fn set(&self, needed: bool) {
+        self.0.store(needed, SeqCst);
+    }
+}
+
+impl Wake for HashesNeeded {
+    fn wake(self: Arc<Self>) {
+        self.set(true);
+    }
 }
 
 impl Keyed for Raw {
@@ -34,7 +84,8 @@ impl Keyed for Raw {
 impl Serialize for RawKey {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut tuple = serializer.serialize_tuple(16)?;
-        self.key.digest().iter().try_for_each(|byte| tuple.serialize_element(byte))?;
+        let hash = if self.hashed { self.key.digest() } else { [u8::MAX; 16] };
+        hash.iter().try_for_each(|byte| tuple.serialize_element(byte))?;
         tuple.end()
     }
 }
@@ -81,40 +132,42 @@ const READABLE: [Header; 6] = [
 
 thread_local! {
     /// A decoder is a constant to `rustdds`, so this is the only way to tell it the topic.
-    static READING: Cell<Option<&'static Topic>> = const { Cell::new(None) };
+    static READING: RefCell<Option<(&'static Topic, Arc<HashesNeeded>)>> = const { RefCell::new(None) };
 }
 
 /// Runs `take`, in which samples are decoded as being of `topic`.
-pub(crate) fn reading<R>(topic: &'static Topic, take: impl FnOnce() -> R) -> R {
-    READING.set(Some(topic));
+pub(crate) fn reading<R>(topic: &'static Topic, hashes: &Arc<HashesNeeded>, take: impl FnOnce() -> R) -> R {
+    READING.set(Some((topic, hashes.clone())));
     take()
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Decoded;
 
-fn restored(body: &[u8], header: Header) -> Result<(&'static Topic, Bytes), DecodeError> {
-    let topic = READING.get().ok_or_else(|| DecodeError::new("no topic is being read"))?;
-    Ok((topic, [&header.to_bytes()[..], &[0, 0], body].concat().into()))
+fn restored(body: &[u8], header: Header) -> Result<(&'static Topic, bool, Bytes), DecodeError> {
+    let reading =
+        READING.with_borrow(|it| it.as_ref().map(|(topic, hashes)| (*topic, hashes.0.load(SeqCst))));
+    let (topic, hashed) = reading.ok_or_else(|| DecodeError::new("no topic is being read"))?;
+    Ok((topic, hashed, [&header.to_bytes()[..], &[0, 0], body].concat().into()))
 }
 
 impl no_key::Decode<'_, Raw> for Decoded {
     type Error = DecodeError;
 
     fn decode_bytes(self, body: &[u8], header: Header) -> Result<Raw, DecodeError> {
-        let (topic, bytes) = restored(body, header)?;
+        let (topic, hashed, bytes) = restored(body, header)?;
         let value = topic.decode(&bytes, None).or_else(|error| {
             let mut dialects = tideward_model::Encoding::ALL.into_iter().filter(|dialect| dialect.is_xcdr1());
             dialects.find_map(|dialect| topic.decode(&bytes, Some(dialect)).ok()).ok_or(error)
         })?;
-        Ok(Raw { key: RawKey { key: topic.key(&value), bytes: Bytes::new() }, bytes, value })
+        Ok(Raw { key: RawKey { key: topic.key(&value), bytes: Bytes::new(), hashed }, bytes, value })
     }
 }
 
 impl with_key::Decode<'_, Raw, RawKey> for Decoded {
     fn decode_key_bytes(self, body: &[u8], header: Header) -> Result<RawKey, DecodeError> {
-        let (topic, bytes) = restored(body, header)?;
-        Ok(RawKey { key: topic.key(&topic.decode_key(&bytes)?), bytes: Bytes::new() })
+        let (topic, _, bytes) = restored(body, header)?;
+        Ok(RawKey { key: topic.key(&topic.decode_key(&bytes)?), bytes: Bytes::new(), hashed: false })
     }
 }
 
@@ -159,6 +212,7 @@ mod tests {
     #[test]
     fn rustdds_finds_a_key_by_the_hash_that_connext_disposes_with() {
         let key = v6::GlobalVectorCommandType::TOPIC.key(&v6::GlobalVectorCommandType::default().to_value());
-        assert_eq!(RawKey { key: key.clone(), bytes: Bytes::new() }.hash_key(false).to_vec(), key.digest());
+        let raw = RawKey { key: key.clone(), bytes: Bytes::new(), hashed: true };
+        assert_eq!(raw.hash_key(false).to_vec(), key.digest());
     }
 }

@@ -190,7 +190,8 @@ fn policies(terms: &Terms, history: History, window: u32, representations: Vec<i
         .resource_limits(ResourceLimits {
             max_samples: window,
             max_instances: window,
-            max_samples_per_instance: window,
+            // To a reader all samples are of one instance, and a list may wait behind the disposes of the last.
+            max_samples_per_instance: 2 * window,
         })
         .build()
         .with_data_representation(DataRepresentation { value: representations })

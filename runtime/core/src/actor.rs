@@ -35,6 +35,7 @@ struct Wiring {
     berth: OnceLock<Berth>,
     /// For a listener that is no actor.
     listener: Notify,
+    patient: bool,
 }
 
 impl Wake for Wiring {
@@ -44,6 +45,7 @@ impl Wake for Wiring {
 
     fn wake_by_ref(self: &Arc<Self>) {
         match self.berth.get() {
+            Some(berth) if self.patient => berth.ring_after_turn(),
             Some(berth) => berth.ring(),
             None => self.listener.notify_one(),
         }
@@ -51,6 +53,11 @@ impl Wake for Wiring {
 }
 
 impl Doorbell {
+    /// One that the control thread rings only when its actors have no more to do, or have had a full turn.
+    pub fn patient() -> Self {
+        Self(Arc::new(Wiring { patient: true, ..Wiring::default() }))
+    }
+
     pub fn ring(&self) {
         self.0.wake_by_ref();
     }

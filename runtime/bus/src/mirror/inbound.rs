@@ -17,8 +17,8 @@ use crate::{Exchange, Gone, Incoming, Origin, Reader, Sample};
 const RTI_VENDOR: [u8; 2] = [0x01, 0x01];
 /// Unreadable samples skipped in one turn of one reader, so that a flood of them starves nothing.
 const SKIP_LIMIT: usize = 256;
-/// How many writers' places are remembered. Past it a replayed sample is left to the services to spot.
-const WRITER_LIMIT: usize = 16_384;
+/// Past this many places, those of lost writers are forgotten: their replays are left to the services to spot.
+const WRITER_LIMIT: usize = 4096;
 /// How many departures are remembered; their samples are all drained long before this many more.
 const DEPARTURE_LIMIT: usize = 256;
 
@@ -58,6 +58,10 @@ impl Inbound {
         self.marked.insert(reader);
     }
 
+    pub(super) fn mark_all(&mut self) {
+        self.marked.extend(0..self.inlets.len());
+    }
+
     pub(super) fn arrive(&mut self, peer: Participant) {
         self.departed.retain(|gone| *gone != Gone::Participant(peer));
     }
@@ -83,9 +87,16 @@ impl Inbound {
     }
 
     /// False if samples are left, because an inbox is full or a command is in the lobby.
-    pub(super) fn read(&mut self, links: &mut [Link]) -> bool {
+    ///
+    /// A link after `writing` is not read yet. Its first sample could overtake the last ones that only
+    /// the older link has, which would then be taken for repeats.
+    pub(super) fn read(&mut self, links: &mut [Link], writing: usize) -> bool {
+        if self.read_up_to.len() >= WRITER_LIMIT {
+            let is_there = |peer: &[u8]| links.iter().any(|link| link.peers.contains_key(peer));
+            self.read_up_to.retain(|(Origin(writer), _), _| is_there(&writer[..12]));
+        }
         for index in std::mem::take(&mut self.marked) {
-            for link in 0..links.len() {
+            for link in 0..=writing {
                 if !self.drain(index, link, links) {
                     self.marked.insert(index);
                     break;
@@ -119,6 +130,13 @@ impl Inbound {
                     let drained = taken.len() < room;
                     for (info, sample) in taken {
                         let peer = participant_of(info.writer_guid());
+                        match &sample {
+                            Taken::Dispose(key) => links[link].ledger.disposed(index, &key.key),
+                            Taken::Value(raw) if self.answered_on[index].is_some() => {
+                                links[link].ledger.commanded(index, &raw.key.key, info.writer_guid())
+                            }
+                            Taken::Value(_) => {}
+                        }
                         if links.iter().all(|link| link.id() != peer) && self.is_news(index, &info) {
                             let from_rti = links[link].peers.get(&peer) == Some(&RTI_VENDOR);
                             let (origin, incoming) = (
@@ -149,9 +167,6 @@ impl Inbound {
     fn is_news(&mut self, reader: usize, info: &SampleInfo) -> bool {
         let origin = Origin(info.writer_guid().to_bytes());
         let number = i64::from(info.sample_identity().sequence_number);
-        if self.read_up_to.len() >= WRITER_LIMIT {
-            self.read_up_to.clear();
-        }
         let last = self.read_up_to.entry((origin, reader)).or_default();
         let later = number > *last;
         *last = number.max(*last);

@@ -28,6 +28,7 @@ impl<T> Lobby<T> {
 
     pub(super) fn forget(&mut self, peer: Participant) {
         self.listening.retain(|(known, _)| *known != peer);
+        self.waiting.retain(|((sender, _), ..)| *sender != peer);
     }
 
     pub(super) fn enter(&mut self, peer: Participant, outlet: usize, command: T, now: Instant) {

@@ -2,11 +2,14 @@
 //!
 //! `rustdds` never finds a participant of another vendor again once its lease has run out, so one
 //! radio dropout would lose the operator for good. The mirror then opens a new participant. The old
-//! one stays for a while beside it, so that no command or cancel falls into a gap.
+//! one stays for a while beside it, so that no command or cancel falls into a gap. The same is done
+//! to free what `rustdds` remembers of peers that have left.
 
 mod inbound;
 mod lobby;
 mod outbound;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -28,6 +31,10 @@ const RENEWAL_DELAY: Duration = Duration::from_secs(1);
 const RENEWAL_INTERVAL: Duration = Duration::from_secs(20);
 /// Time for the peers' readers to match the new writers.
 const HANDOVER_DELAY: Duration = Duration::from_secs(2);
+/// The longest wait for those that have not by then, when no lost peer is waiting to be heard.
+const HANDOVER_LIMIT: Duration = Duration::from_secs(12);
+/// How often a stage that waits for the peers is looked at.
+const RECHECK: Duration = Duration::from_millis(100);
 /// Long enough for two announcements of the new participant.
 const OVERLAP: Duration = Duration::from_secs(15);
 const RETRY: Duration = Duration::from_millis(10);
@@ -46,6 +53,8 @@ pub(crate) struct Mirror {
     writing: usize,
     opened: Instant,
     renew_at: Option<Instant>,
+    /// The renewal is only to free memory.
+    unhurried: bool,
     inbound: Inbound,
     outbound: Outbound,
 }
@@ -65,14 +74,16 @@ impl Mirror {
             writing: 0,
             opened: Instant::now(),
             renew_at: None,
+            unhurried: false,
         })
     }
 
     /// Does all that can be done without waiting, and says how soon it must be called again.
     pub(crate) fn turn(&mut self) -> Option<Duration> {
-        let mut events_waiting = false;
+        let (mut events_waiting, mut has_died) = (false, false);
         if self.poll.poll(&mut self.events, Some(Duration::ZERO)).is_ok() {
             for event in &self.events {
+                has_died |= event.is_read_closed();
                 if event.token() == EVENTS {
                     events_waiting = true
                 } else {
@@ -80,13 +91,21 @@ impl Mirror {
                 }
             }
         }
+        // The thread of `rustdds` ends when its wait is interrupted, as by stopping and continuing the process.
+        if has_died {
+            self.exchange.health.raise("bus", "the DDS participant has stopped, and will be replaced");
+            self.plan_renewal();
+        }
         let mut departures = Vec::new();
         for index in (0..self.links.len()).filter(|_| events_waiting) {
             while let Some(event) = self.links[index].next_event() {
                 departures.extend(self.note(index, event));
             }
+            if self.links[index].ledger.has_gaps {
+                self.outbound.presume_readers();
+            }
         }
-        let all_read = self.inbound.read(&mut self.links);
+        let all_read = self.inbound.read(&mut self.links, self.writing);
         departures.into_iter().for_each(|gone| self.inbound.depart(gone));
         let all_written = self.outbound.write(&self.links[self.writing]);
         let renewal = self.renew();
@@ -125,6 +144,7 @@ impl Mirror {
             {
                 let writer =
                     self.links[index].writers.iter().position(|writer| writer.id() == local_writer)?;
+                self.links[index].ledger.matched(remote_reader, writer);
                 self.outbound.greet(writer);
                 self.inbound.lobby.hears(participant_of(remote_reader), writer);
             }
@@ -147,12 +167,19 @@ impl Mirror {
     }
 
     pub(crate) fn plan_renewal(&mut self) {
+        self.unhurried = false;
         self.renew_at.get_or_insert((Instant::now() + RENEWAL_DELAY).max(self.opened + RENEWAL_INTERVAL));
     }
 
     /// Moves a renewal on, and says when its next stage is due.
     fn renew(&mut self) -> Option<Duration> {
         let now = Instant::now();
+        if let ([only], None) = (&self.links[..], self.renew_at)
+            && only.ledger.is_worn()
+        {
+            self.plan_renewal();
+            self.unhurried = true;
+        }
         let due = match (self.links.len(), self.writing) {
             (1, _) => self.renew_at?,
             (_, 0) => self.opened + HANDOVER_DELAY,
@@ -161,10 +188,14 @@ impl Mirror {
         if now < due {
             return Some(due - now);
         }
+        if self.must_wait(now) {
+            return Some(RECHECK);
+        }
         match (self.links.len(), self.writing) {
             (1, _) => self.open_successor(),
             (_, 0) => {
                 self.writing = 1;
+                self.inbound.mark_all();
                 self.outbound.repeat_all();
             }
             _ => {
@@ -177,11 +208,30 @@ impl Mirror {
         Some(Duration::ZERO)
     }
 
+    /// Whether the stage that is due would lose a status or a cancel. A lost peer matters more.
+    fn must_wait(&self, now: Instant) -> bool {
+        match (&self.links[..], self.writing) {
+            ([only], _) => self.unhurried && !only.ledger.is_worn(),
+            ([old, new], 0) => {
+                self.unhurried
+                    && now < self.opened + HANDOVER_LIMIT
+                    && !old.ledger.is_heard_through(&new.ledger)
+            }
+            ([old, new], _) => self.renew_at.is_none() && !old.ledger.is_relieved_by(&new.ledger),
+            _ => false,
+        }
+    }
+
     fn open_successor(&mut self) {
         self.renew_at = None;
         match Link::open(&self.settings, &self.exchange, self.poll.registry()) {
             Ok(link) => {
-                tracing::info!("opened a new DDS participant, so that a lost peer can be found again");
+                let why = if self.unhurried {
+                    "to free what the last remembers of departed peers"
+                } else {
+                    "so that a lost peer can be found again"
+                };
+                tracing::info!("opened a new DDS participant, {why}");
                 self.exchange.health.clear("bus");
                 self.links.push(link);
                 self.opened = Instant::now();

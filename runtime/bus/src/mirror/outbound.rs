@@ -34,6 +34,13 @@ struct Outlet {
     backlog: VecDeque<(Key, Option<Bytes>)>,
 }
 
+impl Outlet {
+    /// Until its first reader is greeted, a writer would only fill its window with outdated samples.
+    fn is_held_back(&self) -> bool {
+        self.endpoint.profile != Profile::Command && !self.endpoint.matched.load(Ordering::Relaxed)
+    }
+}
+
 impl Outbound {
     pub(super) fn new(exchange: &Arc<Exchange>, encoding: Encoding) -> Self {
         let outlet = |endpoint| Outlet { endpoint, alive: BTreeMap::new(), backlog: VecDeque::new() };
@@ -44,10 +51,21 @@ impl Outbound {
     /// A reader has matched. A `rustdds` history is not kept by instance, so late joiners are served here.
     pub(super) fn greet(&mut self, index: usize) {
         let endpoint = &self.outlets[index].endpoint;
-        endpoint.matched.store(true, Ordering::Relaxed);
-        // A status may not be published twice; the writer's own history has those.
-        if matches!(endpoint.profile, Profile::State | Profile::Elements) {
-            self.repeat(index);
+        let is_first = !endpoint.matched.swap(true, Ordering::Relaxed);
+        match endpoint.profile {
+            // A status may not be published twice; the writer's own history has those.
+            Profile::Command => {}
+            Profile::Report if !is_first => {}
+            Profile::Report | Profile::State | Profile::Elements => self.repeat(index),
+        }
+    }
+
+    /// News of a reader may have been lost, so nothing is held back any more.
+    pub(super) fn presume_readers(&mut self) {
+        for index in 0..self.outlets.len() {
+            if self.outlets[index].is_held_back() {
+                self.greet(index);
+            }
         }
     }
 
@@ -72,6 +90,9 @@ impl Outbound {
     }
 
     fn enqueue(&mut self, index: usize, key: Key, sample: Option<Bytes>) {
+        if self.outlets[index].is_held_back() {
+            return;
+        }
         let Outlet { endpoint, backlog, .. } = &mut self.outlets[index];
         if endpoint.profile == Profile::Report {
             backlog.retain(|(waiting, _)| *waiting != key);
@@ -91,8 +112,9 @@ impl Outbound {
 
     /// False if changes are left, because a window is full.
     pub(super) fn write(&mut self, link: &Link) -> bool {
-        let exchange = self.exchange.clone();
-        for (index, change) in exchange.outbox.batch(BATCH) {
+        // All are encoded first, so that `rustdds` gets them close enough together to share a datagram.
+        let mut encoded = Vec::new();
+        for (index, change) in self.exchange.outbox.batch(BATCH) {
             let Outlet { endpoint, alive, .. } = &mut self.outlets[index];
             match change {
                 Change::Write(value) => {
@@ -100,11 +122,14 @@ impl Outbound {
                         (endpoint.topic.key(&value), endpoint.topic.encode(&value, self.encoding));
                     let sample = Bytes::from(sample.into_boxed_slice());
                     alive.insert(key.clone(), sample.clone());
-                    self.enqueue(index, key, Some(sample));
+                    encoded.push((index, key, Some(sample)));
                 }
-                Change::Dispose(key) if alive.remove(&key).is_some() => self.enqueue(index, key, None),
+                Change::Dispose(key) if alive.remove(&key).is_some() => encoded.push((index, key, None)),
                 Change::Dispose(_) => {}
             }
+        }
+        for (index, key, sample) in encoded {
+            self.enqueue(index, key, sample);
             // At once, so that samples of different topics leave in the order that they were written.
             self.flush(index, link);
         }
@@ -122,7 +147,7 @@ impl Outbound {
                 None => {
                     let bytes =
                         endpoint.topic.encode_key(&endpoint.topic.key_members(key), self.encoding).into();
-                    Sample::Dispose(RawKey { key: key.clone(), bytes })
+                    Sample::Dispose(RawKey { key: key.clone(), bytes, hashed: true })
                 }
             };
             if !link.writers[index].put(raw) {

@@ -3,6 +3,7 @@
 //! A wake-up through an actor's mailbox costs more than most steps do, and could not take the other
 //! actors off a thread that is stuck. So a `ractor` actor owns each life, and a lane runs its steps.
 
+mod deferred;
 mod lookout;
 mod rota;
 mod runner;

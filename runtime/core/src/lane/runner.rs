@@ -10,7 +10,7 @@ use std::thread::{self, Thread};
 use tokio::runtime::Handle;
 use tokio::time::{Instant, sleep_until};
 
-use super::{Lane, Next};
+use super::{Lane, Next, deferred};
 
 /// As much as the main thread has.
 const STACK: usize = 8 << 20;
@@ -58,7 +58,7 @@ impl Lane {
             let (_context, shift) = (runtime.enter(), lane.relieve());
             let waker = Waker::from(Arc::new(Unpark(thread::current())));
             loop {
-                match lane.turn(shift, &waker) {
+                match deferred::after(|| lane.turn(shift, &waker)) {
                     Next::Relieved => break,
                     Next::Again => {}
                     Next::Wait(None) => thread::park(),

@@ -87,6 +87,24 @@ async fn on_the_virtual_clock_a_short_stall_delays_an_actor_and_a_long_one_repla
     }
 }
 
+#[test]
+fn a_ring_that_is_put_off_is_made_when_the_turn_ends() {
+    let berth = Lane::new("bus", &Clock::real(1.0), None).berth();
+    let _tenancy = berth.begin(*idle_worker(), |_| ());
+    let steps = || {
+        let mut rota = berth.lane.rota.lock();
+        rota.take().map(|(ticket, worker, _)| rota.give_back(ticket, worker, Ok(None))).is_some()
+    };
+    assert!(steps(), "its first step");
+    deferred::after(|| {
+        berth.ring_after_turn();
+        assert!(!steps());
+    });
+    assert!(steps() && !steps());
+    berth.ring_after_turn();
+    assert!(steps(), "outside a turn it is rung at once");
+}
+
 fn idle_worker() -> Box<Worker> {
     Box::new(Worker::new(&Arc::new(actor("idle", |_, _| None))))
 }
