@@ -51,7 +51,7 @@ fn watch(vehicle: &Vehicle, end: Instant) {
     }
 }
 
-/// Each command configures the guard, is answered to COMPLETED and is disposed. The mission sails on.
+/// Each command configures the guard, while the mission sails on. One that is read with its dispose is canceled.
 fn command(length: Duration) -> usize {
     let (topic, members) = (v3::GuardedTeleopCommandType::TOPIC, v3::GuardedTeleopCommandType::default());
     let count = (COMMANDS_A_SECOND * length.as_secs_f64()) as usize;

@@ -8,8 +8,15 @@ use std::ops::Range;
 
 use nix::libc::{MADV_DONTNEED, madvise};
 
-/// Unmaps the clean pages of this program's file. They stay in the page cache, whence a use maps them again.
+/// Returns the freed heap, and unmaps the clean pages of this program's file. Those stay in the page cache,
+/// and a use maps them again.
 pub(crate) fn release() {
+    #[cfg(target_env = "gnu")]
+    #[allow(unsafe_code)]
+    // SAFETY: it takes the allocator's own locks, and gives back only memory that is free.
+    unsafe {
+        nix::libc::malloc_trim(0);
+    }
     let smaps = std::fs::read_to_string("/proc/self/smaps").unwrap_or_default();
     let Ok(program) = std::fs::read_link("/proc/self/exe") else { return };
     for range in unchanged(&smaps, &program.to_string_lossy()) {
