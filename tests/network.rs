@@ -114,7 +114,7 @@ fn an_interrupt_cancels_a_command_and_a_shutdown_fails_it() {
 #[test]
 #[ignore = "needs half a minute, since the DDS participant is renewed at most every 20 s"]
 fn a_vehicle_that_was_stopped_and_continued_is_heard_again() {
-    let fleet = Fleet::new(114);
+    let fleet = Fleet::new(34);
     let mut vehicle = Running::start(&mut fleet.command("run --set=console.listen=off"));
     vehicle.says("ready");
     for signal in [Signal::SIGSTOP, Signal::SIGCONT] {

@@ -81,7 +81,7 @@ fn pair(domain: u16) -> [Side; 2] {
 
 #[test]
 fn commands_and_cancels_come_once_and_in_order_across_a_renewal() {
-    let (mut sides, mut said) = (pair(111), Vec::new());
+    let (mut sides, mut said) = (pair(31), Vec::new());
     let open = sides[1].write(0);
     said.push(open.clone());
     sides[0].mirror.plan_renewal();
@@ -119,7 +119,7 @@ fn dispose_by_hash(writer: GUID, sequence_number: u8, key: &Key) -> Vec<u8> {
 
 #[test]
 fn a_cancel_by_key_hash_is_heard_from_a_vendor_that_sends_them() {
-    const DOMAIN: u16 = 112;
+    const DOMAIN: u16 = 32;
     let mut sides = pair(DOMAIN);
     let consumer = sides[1].mirror.links[0].id();
     sides[0].mirror.links[0].ledger.arrive(consumer, [0x01, 0x01]);
@@ -135,10 +135,10 @@ fn a_cancel_by_key_hash_is_heard_from_a_vendor_that_sends_them() {
 
 #[test]
 fn the_first_reader_of_a_report_gets_the_last_one_written_before_it_came() {
-    let mut vehicle = Side::join(113, STATE, COMMAND);
+    let mut vehicle = Side::join(33, STATE, COMMAND);
     let state = vehicle.write(0);
     vehicle.turn();
-    let mut sides = [vehicle, Side::join(113, COMMAND, STATE)];
+    let mut sides = [vehicle, Side::join(33, COMMAND, STATE)];
     until(&mut sides, "the report", |[_, reader]| !reader.heard.is_empty());
     assert_eq!(sides[1].heard, [state]);
 }
