@@ -76,6 +76,37 @@ fn an_interrupt_cancels_a_command_and_a_shutdown_fails_it() {
 }
 
 #[test]
+#[ignore = "needs half a minute, since the DDS participant is renewed at most every 20 s"]
+fn a_vehicle_that_was_stopped_and_continued_is_heard_again() {
+    let fleet = Fleet::new(34);
+    let mut vehicle = Process::start(&mut fleet.command("run --set=console.listen=off"));
+    vehicle.says("ready");
+    for signal in [Signal::SIGSTOP, Signal::SIGCONT] {
+        std::thread::sleep(std::time::Duration::from_secs(1));
+        vehicle.signal(signal);
+    }
+    let heard = fleet.output("echo GlobalPoseReportType --count=3 --timeout=80");
+    assert!(heard.status.success(), "{}", stderr(&heard));
+}
+
+#[test]
+#[ignore = "needs 15 s, since a bus has hung only after 10"]
+fn a_vehicle_whose_bus_and_helm_hang_is_commanded_again() {
+    let (fleet, stall) =
+        (Fleet::new(35), |actor| format!("{{at=5,kind='stall',actor='{actor}',duration=1e6}}"));
+    let faults = format!("--set=sim.faults=[{},{}]", stall("bus"), stall("helm"));
+    let mut vehicle = Process::until(
+        fleet.command("run --set=console.listen=off --set=sim.speedup=5").arg(faults),
+        "ready",
+    );
+    vehicle.logs("it hung for 2 s");
+    vehicle.logs("it hung for 10 s");
+    let sent = fleet.output("send GlobalWaypointCommandType config/commands/waypoints.json --timeout=60");
+    assert!(sent.status.success(), "{}", stderr(&sent));
+    assert_eq!(vehicle.end(Signal::SIGTERM), Some(0));
+}
+
+#[test]
 #[ignore = "needs a real AIS log, in the folder that REFERENCE_DATA names"]
 fn a_harbour_s_log_shows_as_contacts() {
     let (fleet, log) =

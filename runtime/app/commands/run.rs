@@ -10,7 +10,7 @@ use crate::config::{Config, Sources};
 use crate::error::Error;
 use crate::parts::recorder::Recording;
 use crate::parts::telemetry::Telemetry;
-use crate::parts::{console, systemd};
+use crate::parts::{console, pages, systemd};
 use crate::state::Tenancy;
 use crate::vehicle::{Setting, Vehicle};
 
@@ -56,6 +56,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         // A vehicle does not stop because nobody is reading its output.
         let _ = print(tideward_core::text::printable(&ready));
         systemd::ready(&ready);
+        pages::release();
         loop {
             tokio::select! {
                 () = interrupts.next() => break,

@@ -1,10 +1,12 @@
 //! The in-process side of the bus. It knows nothing of sockets, so services run the same without them.
 
+use std::collections::BTreeMap;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use parking_lot::Mutex;
+use rustdds::bytes::Bytes;
 use tideward_core::WallTime;
 use tideward_core::actor::Doorbell;
 use tideward_core::health::Health;
@@ -31,6 +33,8 @@ pub(crate) struct Endpoint {
     pub(crate) topic: &'static Topic,
     pub(crate) profile: Profile,
     pub(crate) matched: AtomicBool,
+    /// Of a writer: the last sample of each instance that has not been disposed. It outlives a mirror that hangs.
+    pub(crate) alive: Mutex<BTreeMap<Key, Bytes>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -65,7 +69,7 @@ pub struct Origin(pub [u8; 16]);
 pub enum Gone {
     Writer(Origin),
     Participant([u8; 12]),
-    /// The bus itself has been given up.
+    /// The bus itself has been given up, or has hung.
     Everyone,
 }
 
@@ -151,7 +155,7 @@ impl Exchange {
 
 impl Endpoint {
     fn new(topic: &'static Topic, profile: Profile) -> Arc<Self> {
-        Arc::new(Self { topic, profile, matched: AtomicBool::new(false) })
+        Arc::new(Self { topic, profile, matched: AtomicBool::new(false), alive: Mutex::default() })
     }
 }
 

@@ -1,6 +1,6 @@
 //! From the services' outbox to DDS writers.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -28,26 +28,45 @@ pub(super) struct Outbound {
 
 struct Outlet {
     endpoint: Arc<Endpoint>,
-    /// The last sample of each instance that has not been disposed.
-    alive: BTreeMap<Key, Bytes>,
     /// Samples, or `None` for a dispose.
     backlog: VecDeque<(Key, Option<Bytes>)>,
 }
 
+impl Outlet {
+    /// Until its first reader is greeted, a writer would only fill its window with outdated samples.
+    fn is_held_back(&self) -> bool {
+        self.endpoint.profile != Profile::Command && !self.endpoint.matched.load(Ordering::Relaxed)
+    }
+}
+
 impl Outbound {
     pub(super) fn new(exchange: &Arc<Exchange>, encoding: Encoding) -> Self {
-        let outlet = |endpoint| Outlet { endpoint, alive: BTreeMap::new(), backlog: VecDeque::new() };
+        let outlet = |endpoint| Outlet { endpoint, backlog: VecDeque::new() };
         let outlets = exchange.outlets.lock().iter().cloned().map(outlet).collect();
-        Self { exchange: exchange.clone(), encoding, outlets, behind: BTreeSet::new() }
+        let mut outbound = Self { exchange: exchange.clone(), encoding, outlets, behind: BTreeSet::new() };
+        // There is something only if an earlier mirror hung.
+        outbound.repeat_all();
+        outbound
     }
 
     /// A reader has matched. A `rustdds` history is not kept by instance, so late joiners are served here.
     pub(super) fn greet(&mut self, index: usize) {
         let endpoint = &self.outlets[index].endpoint;
-        endpoint.matched.store(true, Ordering::Relaxed);
-        // A status may not be published twice; the writer's own history has those.
-        if matches!(endpoint.profile, Profile::State | Profile::Elements) {
-            self.repeat(index);
+        let is_first = !endpoint.matched.swap(true, Ordering::Relaxed);
+        match endpoint.profile {
+            // A status may not be published twice; the writer's own history has those.
+            Profile::Command => {}
+            Profile::Report if !is_first => {}
+            Profile::Report | Profile::State | Profile::Elements => self.repeat(index),
+        }
+    }
+
+    /// News of a reader may have been lost, so nothing is held back any more.
+    pub(super) fn presume_readers(&mut self) {
+        for index in 0..self.outlets.len() {
+            if self.outlets[index].is_held_back() {
+                self.greet(index);
+            }
         }
     }
 
@@ -57,7 +76,8 @@ impl Outbound {
     }
 
     fn repeat(&mut self, index: usize) {
-        for (key, sample) in self.outlets[index].alive.clone() {
+        let alive = self.outlets[index].endpoint.alive.lock().clone();
+        for (key, sample) in alive {
             self.enqueue(index, key, Some(sample));
         }
     }
@@ -65,13 +85,16 @@ impl Outbound {
     pub(super) fn withdraw_reports(&mut self) {
         for index in 0..self.outlets.len() {
             if self.outlets[index].endpoint.profile != Profile::Command {
-                let alive = std::mem::take(&mut self.outlets[index].alive);
+                let alive = std::mem::take(&mut *self.outlets[index].endpoint.alive.lock());
                 alive.into_keys().for_each(|key| self.enqueue(index, key, None));
             }
         }
     }
 
     fn enqueue(&mut self, index: usize, key: Key, sample: Option<Bytes>) {
+        if self.outlets[index].is_held_back() {
+            return;
+        }
         let Outlet { endpoint, backlog, .. } = &mut self.outlets[index];
         if endpoint.profile == Profile::Report {
             backlog.retain(|(waiting, _)| *waiting != key);
@@ -91,24 +114,30 @@ impl Outbound {
 
     /// False if changes are left, because a window is full.
     pub(super) fn write(&mut self, link: &Link) -> bool {
-        let exchange = self.exchange.clone();
-        for (index, change) in exchange.outbox.batch(BATCH) {
-            let Outlet { endpoint, alive, .. } = &mut self.outlets[index];
+        // All are encoded first, so that `rustdds` gets them close enough together to share a datagram.
+        let mut encoded = Vec::new();
+        for (index, change) in self.exchange.outbox.batch(BATCH) {
+            let endpoint = &self.outlets[index].endpoint;
             match change {
                 Change::Write(value) => {
                     let (key, sample) =
                         (endpoint.topic.key(&value), endpoint.topic.encode(&value, self.encoding));
                     let sample = Bytes::from(sample.into_boxed_slice());
-                    alive.insert(key.clone(), sample.clone());
-                    self.enqueue(index, key, Some(sample));
+                    endpoint.alive.lock().insert(key.clone(), sample.clone());
+                    encoded.push((index, key, Some(sample)));
                 }
-                Change::Dispose(key) if alive.remove(&key).is_some() => self.enqueue(index, key, None),
+                Change::Dispose(key) if endpoint.alive.lock().remove(&key).is_some() => {
+                    encoded.push((index, key, None))
+                }
                 // It cancels the command of an earlier process.
                 Change::Dispose(key) if endpoint.topic.name.trim_end_matches("Type").ends_with("Command") => {
-                    self.enqueue(index, key, None)
+                    encoded.push((index, key, None))
                 }
                 Change::Dispose(_) => {}
             }
+        }
+        for (index, key, sample) in encoded {
+            self.enqueue(index, key, sample);
             // At once, so that samples of different topics leave in the order that they were written.
             self.flush(index, link);
         }
@@ -126,7 +155,7 @@ impl Outbound {
                 None => {
                     let bytes =
                         endpoint.topic.encode_key(&endpoint.topic.key_members(key), self.encoding).into();
-                    Sample::Dispose(RawKey { key: key.clone(), bytes })
+                    Sample::Dispose(RawKey { key: key.clone(), bytes, hashed: true })
                 }
             };
             if !link.writers[index].put(raw) {
