@@ -90,7 +90,8 @@ async fn what_the_files_of_version_1_hold_is_in_force() {
 
 #[tokio::test(start_paused = true)]
 async fn a_damaged_file_holds_the_vehicle_through_every_restart_until_a_person_has_seen_to_it() {
-    let spoilt: [(fn(String) -> String, &str); 3] = [
+    type Spoil = fn(String) -> String;
+    let spoilt: [(Spoil, &str); 3] = [
         (|text| text[..text.len() / 2].into(), "EOF"),
         (|_| String::new(), "it is empty"),
         (|text| text.replacen(r#""version":1"#, r#""version":2"#, 1), "reads version 1, not 2"),

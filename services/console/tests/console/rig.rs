@@ -117,7 +117,7 @@ impl Rig {
         actors.retain(|actor| actor.name() == "helm");
         actors.extend(mission.map(|text| {
             let mission = Mission::read(Path::new("first.toml"), text.as_bytes(), &Options::default(), &hull);
-            tideward_mission::actor(&vessel, &mission.unwrap(), &first_mission)
+            tideward_mission::actor(&vessel, &mission.unwrap(), &first_mission, &Default::default())
         }));
         let console = Console::new(Fittings {
             vessel: vessel.clone(),

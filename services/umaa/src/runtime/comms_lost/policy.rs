@@ -26,7 +26,7 @@ pub(super) enum Action {
     Stop,
     /// Stopping after `reach` metres, wherever that is.
     MoveTo {
-        waypoint: Waypoint,
+        waypoint: Box<Waypoint>,
         reach: f64,
     },
     Retrace(Retrace),
@@ -145,7 +145,10 @@ fn move_to(policy: &MoveToPosPolicyType, given: &Given) -> Read<Action> {
     };
     (given.context.vet)(&route(vec![waypoint])).map_err(|failure| Invalid::new(failure.to_string()))?;
     let reach = amount(policy.distance).of("distance")?;
-    Ok(Action::MoveTo { waypoint, reach: if reach > 0.0 { reach } else { f64::INFINITY } })
+    Ok(Action::MoveTo {
+        waypoint: Box::new(waypoint),
+        reach: if reach > 0.0 { reach } else { f64::INFINITY },
+    })
 }
 
 fn retrace(policy: &RetrotraversePolicyType, given: &Given) -> Read<Action> {
@@ -183,7 +186,7 @@ impl Action {
     pub(super) fn maneuver(&self, wake: &Wake, vessel: &Vessel) -> Option<Maneuver> {
         let Retrace { distance, speed, standoff, straight, target } = match self {
             Self::Continue | Self::Stop => return None,
-            Self::MoveTo { waypoint, .. } => return Some(route(vec![*waypoint])),
+            Self::MoveTo { waypoint, .. } => return Some(route(vec![**waypoint])),
             Self::Retrace(retrace) => retrace,
         };
         let mut marks = wake.back_from(vessel.nav.get()?.position, *distance, *target, *standoff);
