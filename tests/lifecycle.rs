@@ -197,6 +197,11 @@ async fn a_command_outlives_the_crash_of_its_service_until_that_is_given_up() {
     bench.wait(10.0).await;
     session.assert_stands(&bench, "FAILED SERVICE_FAILED: the actor GlobalVectorControl-6.0 was given up");
     assert!(bench.truth().velocity.length() < 0.05);
+
+    let later = Session::issue(&bench, VECTORS[0].0, vector_6(0.0, 2.0));
+    bench.wait(1.0).await;
+    assert_eq!(later.flow(&bench), ["ISSUED", "FAILED"]);
+    later.assert_stands(&bench, "FAILED SERVICE_FAILED: the actor GlobalVectorControl-6.0 was given up");
 }
 
 #[tokio::test(start_paused = true)]

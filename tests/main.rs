@@ -4,6 +4,7 @@
 
 mod awareness;
 mod bench;
+mod campaign;
 mod ccl;
 mod command_line;
 mod console;
@@ -20,6 +21,7 @@ mod members;
 mod network;
 mod orders;
 mod recorder;
+mod runs;
 mod runtime_services;
 mod sailing;
 mod stanag;

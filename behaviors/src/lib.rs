@@ -35,6 +35,12 @@ pub fn outline(goal: &Goal) -> Vec<Position> {
     maneuvers::of(goal).outline(goal)
 }
 
+/// Measures the metres from a position to the nearest fence of config: negative in a forbidden place.
+pub fn fence_gauge(tuning: &Tuning) -> Option<impl Fn(Position) -> f64 + use<>> {
+    let chart = guard::Chart::of(&tuning.guard)?;
+    Some(move |at| if chart.trespass(at).is_some() { -1.0 } else { 1.0 } * chart.clearance_at(at))
+}
+
 /// The name of every behavior, the added ones too.
 pub fn names() -> Vec<&'static str> {
     maneuvers::all().map(|kind| kind.name()).collect()

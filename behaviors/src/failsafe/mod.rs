@@ -109,7 +109,9 @@ impl Failsafes {
         match (trigger, fresh, &self.chart) {
             (Trigger::LostLink, ..) => self.link(memory, now),
             (Trigger::ActorGivenUp, ..) => self.actors(memory),
-            (Trigger::StaleNavigation, ..) => signs::navigation(nav, &vessel.clock, now),
+            (Trigger::StaleNavigation, ..) => {
+                signs::navigation(nav, !vessel.measurements.is_empty(), &vessel.clock, now)
+            }
             (_, None, _) | (Trigger::BreachedFence, _, None) => Sign::Unclear,
             (Trigger::BreachedFence, Some(nav), Some(chart)) => {
                 signs::fence(nav, chart, &mut memory.been_clear)

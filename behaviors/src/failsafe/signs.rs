@@ -1,5 +1,6 @@
 //! What the state of the vehicle says about each fault.
 
+use tideward_core::actor::HANG;
 use tideward_core::hull::Hull;
 use tideward_core::nav::NavState;
 use tideward_core::setpoint::{Effort, Motion, Setpoint};
@@ -29,8 +30,9 @@ const STRAINING: f64 = 0.8;
 /// Half the density of air.
 const AIR_PRESSURE: f64 = 0.6;
 
-/// `nav` is the last state that there was, however old.
-pub(super) fn navigation(nav: Option<&NavState>, clock: &Clock, now: Moment) -> Sign {
+/// `nav` is the last state that there was, however old. With measurements `unread`, it is the actor that is stuck
+/// and not the sensors, so it is given the time to be replaced. The driver is in neutral meanwhile.
+pub(super) fn navigation(nav: Option<&NavState>, unread: bool, clock: &Clock, now: Moment) -> Sign {
     let reason = match nav {
         None => return Sign::Unclear,
         Some(nav) if now - nav.at > NAV_LIFE => {
@@ -41,7 +43,7 @@ pub(super) fn navigation(nav: Option<&NavState>, clock: &Clock, now: Moment) -> 
         }
         Some(_) => return Sign::Sound,
     };
-    Sign::Faulty(reason, clock.real_seconds(SCHEDULING))
+    Sign::Faulty(reason, clock.real_seconds(SCHEDULING) + if unread { HANG } else { 0.0 })
 }
 
 pub(super) fn energy(nav: &NavState, reserve: f64) -> Sign {
@@ -179,7 +181,7 @@ mod tests {
     fn a_silent_compass_makes_navigation_stale() {
         let sign = |heading_age| {
             let nav = NavState { heading_age, ..NavState::default() };
-            navigation(Some(&nav), &Clock::real(20.0), nav.at)
+            navigation(Some(&nav), false, &Clock::real(20.0), nav.at)
         };
         assert_eq!(sign(3.0), Sign::Sound);
         assert_eq!(

@@ -238,6 +238,7 @@ impl Task for Guard {
         if let Some(contacts) = vessel.contacts.get() {
             value = span.in_scope(|| self.meet_traffic(value, &contacts, &scene, &mut avoidance));
         }
+        value = self.fences.have_the_last_word(value, &scene);
         if let Some(tilted) =
             self.brake.tilted(&self.guarding, [tuning.guard.max_pitch, tuning.guard.max_roll], &scene)
         {

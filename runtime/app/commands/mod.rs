@@ -28,7 +28,7 @@ use crate::config::Config;
 use crate::logging::say;
 
 /// Chooses among the routes of a file.
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 struct RouteChoice {
     /// The name, or the number from 1, of the route to take from a file that has several
     #[arg(long, value_name = "NAME|NUMBER", requires = "mission")]

@@ -117,6 +117,7 @@ fn retell(recording: &Recording, arguments: &Arguments) -> Result<Story, Error> 
         })
         .collect();
     let plot = Plot {
+        trails: &[],
         config: &config,
         title: &file.file_stem().unwrap_or_default().to_string_lossy(),
         summary: &format!("recorded; {} from {}", extent(&story), start_time(recording, &story)),

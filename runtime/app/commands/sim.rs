@@ -1,29 +1,31 @@
+mod judge;
+mod report;
+mod runs;
+mod variation;
+mod voyage;
+
 use std::io::Write;
 use std::path::PathBuf;
-use std::sync::mpsc;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
-use tideward_core::Moment;
 use tideward_core::maneuver::Until;
-use tideward_core::order::{Cause, Failure, Outcome};
+use tideward_core::order::Outcome;
 use tideward_core::text::printable;
 use tideward_mission::Mission;
 
-use super::sheet::{Sheet, check_free, hundredths, write_header, write_row};
+use self::judge::Judge;
+use self::variation::Variations;
+use super::sheet::{Sheet, Taken, check_free, hundredths, write_header, write_row};
 use super::{RouteChoice, print};
 use crate::config::{Config, Sources};
 use crate::error::Error;
 use crate::logging;
 use crate::parts::recorder::Recording;
-use crate::plot::{Plot, Series};
+use crate::plot::Plot;
 use crate::vehicle::{Setting, Vehicle};
 
-/// The period of the track's rows, at which the end of the mission is looked for too.
-const ROW_PERIOD: f64 = 0.5;
 const ROWS_A_REDRAW: u64 = 64;
-/// A mission waits for its first fix without end on the water, but not here.
-const FIRST_FIX_PATIENCE: f64 = 3600.0;
 const BAR_LENGTH: f64 = 1000.0;
 
 #[derive(clap::Args)]
@@ -33,10 +35,16 @@ pub(crate) struct Arguments {
     /// The same seed gives the same voyage
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
+    /// Sail N variations of current, noise, traffic and faults on all cores, with the seeds from --seed on
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000), conflicts_with_all = ["track", "record", "vary"])]
+    runs: Option<u32>,
+    /// Sail the one variation that --runs makes of this seed, and judge it in the same way
+    #[arg(long)]
+    vary: bool,
     /// Write the true state every half second
     #[arg(long, value_name = "CSV")]
     track: Option<PathBuf>,
-    /// Draw the route against the track
+    /// Draw the route against the track, or against those of all runs
     #[arg(long, value_name = "SVG")]
     plot: Option<PathBuf>,
     /// Record to this MCAP file
@@ -51,104 +59,110 @@ pub(crate) struct Arguments {
     sources: Sources,
 }
 
-pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
-    let mut config = Config::load(&arguments.sources)?;
-    config.recorded = arguments.record.is_some();
-    let mission = arguments.route.load(&arguments.mission, &config)?;
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_time().start_paused(true).build()?;
-    runtime.block_on(async {
-        let mut vehicle = Vehicle::assemble(&config, Some(&mission), Setting::Simulation { seed: arguments.seed })?;
-        let mut taken = vec![(arguments.mission.clone(), "the mission")];
-        taken.extend(arguments.sources.files.iter().map(|file| (file.clone(), "the config")));
-        let track = Sheet::create(arguments.track.as_deref(), &mut taken)?;
-        let plot = Sheet::create(arguments.plot.as_deref(), &mut taken)?;
-        arguments.record.iter().try_for_each(|path| check_free(path, &taken))?;
-        let recording = Recording::fit(&config, &mut vehicle, arguments.record.as_deref())?;
-        let (actors, mut series) = (vehicle.actors(), Series::default());
-        let outcome = sail(&mut vehicle, &config, &mission, recording, track, plot.is_some().then_some(&mut series)).await?;
-
-        let (now, health) = (vehicle.vessel.clock.now(), &vehicle.vessel.health);
-        let tally = vehicle.simulator.tally(now);
-        let closest = tally.approaches.iter().map(|approach| approach.distance).reduce(f64::min);
-        let reason = if let Outcome::Failed(failure) = &outcome { Some(failure.to_string()) } else { None };
-        let word = if outcome == Outcome::Completed { "completed" } else { "failed" };
-        let summary = format!("{word}: {} in {}", crate::plot::distance(tally.distance), crate::plot::duration(now.seconds()));
-        if let Some(mut sheet) = plot {
-            let goals: Vec<_> = mission.steps.iter().map(|step| &step.maneuver.goal).collect();
-            let plot = Plot {
-                config: &config,
-                title: &mission.name,
-                summary: &format!("simulated; {summary}"),
-                goals: &goals,
-                from_the_start: true,
-                start: vehicle.start,
-                series: &series,
-                approaches: &tally.approaches,
-            };
-            sheet.write(|file| file.write_all(plot.svg().as_bytes()).and_then(|()| file.flush()))?;
-        }
-        if arguments.json {
-            print(json!({
-                "outcome": word, "reason": reason, "seconds": hundredths(now.seconds()), "distance": hundredths(tally.distance),
-                "actors": actors, "restarts": health.restarts(), "closest_approach": closest.map(hundredths), "health": health.report(),
-            }))?;
-        } else {
-            print(summary + &closest.map(|metres| format!("; closest approach {metres:.0} m")).unwrap_or_default())?;
-        }
-        if outcome == Outcome::Completed { Ok(()) } else { Err(Error::Failed(printable(&reason.unwrap_or("the mission was canceled".into())))) }
-    })
+impl Arguments {
+    fn inputs(&self) -> Taken {
+        let config = self.sources.files.iter().map(|file| (file.clone(), "the config"));
+        [(self.mission.clone(), "the mission")].into_iter().chain(config).collect()
+    }
 }
 
-async fn sail(
-    vehicle: &mut Vehicle,
+pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
+    let mut config = Config::load(&arguments.sources)?;
+    let mission = arguments.route.clone().load(&arguments.mission, &config)?;
+    if let Some(count) = arguments.runs {
+        return runs::run(&arguments, count, &config, &mission);
+    }
+    let mut limit = f64::INFINITY;
+    if arguments.vary {
+        let variations = Variations::about(&config, &mission)?;
+        let (varied, conditions) = variations.apply(&config, arguments.seed);
+        logging::say(format_args!("seed {}: {}", arguments.seed, conditions.join("; ")));
+        (config, limit) = (varied, variations.limit);
+    }
+    config.recorded = arguments.record.is_some();
+    voyage::paused_runtime()?.block_on(sail_once(&arguments, &config, &mission, limit))
+}
+
+async fn sail_once(
+    arguments: &Arguments,
     config: &Config,
     mission: &Mission,
-    recording: Recording,
-    mut track: Option<Sheet>,
-    mut series: Option<&mut Series>,
-) -> Result<Outcome, Error> {
+    limit: f64,
+) -> Result<(), Error> {
+    let mut vehicle = Vehicle::assemble(config, Some(mission), Setting::Simulation { seed: arguments.seed })?;
+    let mut taken = arguments.inputs();
+    let mut track = Sheet::create(arguments.track.as_deref(), &mut taken)?;
+    let plot = Sheet::create(arguments.plot.as_deref(), &mut taken)?;
+    arguments.record.iter().try_for_each(|path| check_free(path, &taken))?;
+    let recording = Recording::fit(config, &mut vehicle, arguments.record.as_deref())?;
+    let (actors, mut judge) = (vehicle.actors(), Judge::new(config));
+
     let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
-    let (bar, vessel) = (ProgressBar::new(BAR_LENGTH as u64).with_style(style), vehicle.vessel.clone());
-    logging::start_simulated(&vessel.clock, &bar);
-    let (recorder, truths) = mpsc::channel();
-    vehicle.simulator.record(move |truth| _ = recorder.send(truth));
+    let (bar, mut rows) = (ProgressBar::new(BAR_LENGTH as u64).with_style(style), 0);
+    logging::start_simulated(&vehicle.vessel.clock, &bar);
     track.iter_mut().try_for_each(|sheet| sheet.write(write_header))?;
-    let _tree = vehicle.start(config).await?;
-
-    let mut rows = 0;
-    let outcome = loop {
-        rows += 1;
-        let now = Moment::from_seconds(rows as f64 * ROW_PERIOD);
-        vessel.clock.sleep_until(now).await;
-        vehicle.simulator.advance_to(now);
+    let row = |vehicle: &Vehicle, truth, step| {
         recording.catch_up()?;
-        let (step, outcome) =
-            vehicle.mission.read(|status| (status.step, status.outcome.clone())).unwrap_or((1, None));
-        for truth in truths.try_iter() {
-            track.iter_mut().try_for_each(|sheet| sheet.write(|file| write_row(file, &truth, step)))?;
-            series
-                .iter_mut()
-                .for_each(|series| series.add(truth, vessel.progress.read(|it| it.cross_track).flatten()));
+        if arguments.vary || plot.is_some() {
+            judge.watch(vehicle, truth);
         }
-        match outcome {
-            Some(outcome) => break outcome,
-            None if now.seconds() == FIRST_FIX_PATIENCE && vessel.nav.get().is_none() => {
-                break Outcome::Failed(Failure::new(
-                    Cause::Resource,
-                    format!("there was no navigation in {FIRST_FIX_PATIENCE} s"),
-                ));
-            }
-            None if rows % ROWS_A_REDRAW == 0 && !bar.is_hidden() => {
-                show_progress(&bar, vehicle, mission, step)
-            }
-            None => {}
+        rows += 1;
+        if rows % ROWS_A_REDRAW == 0 && !bar.is_hidden() {
+            show_progress(&bar, vehicle, mission, step);
         }
+        track.iter_mut().try_for_each(|sheet| sheet.write(|file| write_row(file, &truth, step)))
     };
+    let outcome = voyage::sail(&mut vehicle, config, limit, row).await?;
     bar.finish_and_clear();
     recording.close()?;
     track.iter_mut().try_for_each(|sheet| sheet.write(Write::flush))?;
-    Ok(outcome)
+
+    let (now, health) = (vehicle.vessel.clock.now(), &vehicle.vessel.health);
+    let tally = vehicle.simulator.tally(now);
+    let closest = tally.approaches.iter().map(|approach| approach.distance).reduce(f64::min);
+    let reason = match &outcome {
+        _ if arguments.vary => judge.verdict(&vehicle, config, outcome.as_ref()).failure.map(|it| it.reason),
+        Some(Outcome::Failed(failure)) => Some(failure.to_string()),
+        _ => None,
+    };
+    let completed = reason.is_none() && outcome == Some(Outcome::Completed);
+    let word = if completed { "completed" } else { "failed" };
+    let summary = format!(
+        "{word}: {} in {}",
+        crate::plot::distance(tally.distance),
+        crate::plot::duration(now.seconds())
+    );
+    if let Some(mut sheet) = plot {
+        let goals: Vec<_> = mission.steps.iter().map(|step| &step.maneuver.goal).collect();
+        let plot = Plot {
+            config,
+            title: &mission.name,
+            summary: &format!("simulated; {summary}"),
+            goals: &goals,
+            from_the_start: true,
+            start: vehicle.start,
+            series: &judge.series,
+            approaches: &tally.approaches,
+            trails: &[],
+        };
+        sheet.write(|file| file.write_all(plot.svg().as_bytes()).and_then(|()| file.flush()))?;
+    }
+    if arguments.json {
+        print(json!({
+            "outcome": word, "reason": reason, "seconds": hundredths(now.seconds()), "distance": hundredths(tally.distance),
+            "actors": actors, "restarts": health.restarts(), "closest_approach": closest.map(hundredths), "health": health.report(),
+        }))?;
+    } else {
+        print(
+            summary + &closest.map(|metres| format!("; closest approach {metres:.0} m")).unwrap_or_default(),
+        )?;
+    }
+    if completed {
+        Ok(())
+    } else {
+        Err(Error::Failed(printable(&reason.unwrap_or("the mission was canceled".into()))))
+    }
 }
 
 fn show_progress(bar: &ProgressBar, vehicle: &Vehicle, mission: &Mission, number: usize) {

@@ -18,8 +18,10 @@ const PREFIX: &str = "TIDEWARD_";
 /// No setting lies deeper than this.
 const DEEPEST_KEY: usize = 8;
 
+#[derive(Clone)]
 pub(super) struct Layers(Vec<Layer>);
 
+#[derive(Clone)]
 struct Layer {
     /// The file's path, the variable's name or the flag.
     source: String,

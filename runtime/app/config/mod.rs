@@ -28,6 +28,7 @@ pub struct Sources {
     pub assignments: Vec<String>,
 }
 
+#[derive(Clone)]
 pub struct Config {
     pub(crate) settings: Settings,
     pub(crate) hull: Hull,
@@ -46,6 +47,11 @@ impl Config {
         let (hull, hull_figures) = load_hull(&settings.vehicle.hull, &layers)?;
         let tuning = settings.check(&hull).map_err(|bad| layers.blame(&bad))?;
         Ok(Self { settings, hull, hull_figures, tuning: Arc::new(tuning), recorded: false, layers })
+    }
+
+    /// Has the services of a simulation write, although it has no bus.
+    pub fn heard(self) -> Self {
+        Self { recorded: true, ..self }
     }
 
     /// The error for a bad value, with the file or flag that it came from.

@@ -37,8 +37,8 @@ impl Frame {
 
 pub(super) struct Canvas(String);
 
-/// Leaves out each point that is within a fraction of a pixel of the line that its neighbours make.
-fn simplified(points: &[Point]) -> Vec<Point> {
+/// The indices of the points, less each that is within `tolerance` of the line that its neighbours make.
+pub(super) fn simplified(points: &[Point], tolerance: f64) -> impl Iterator<Item = usize> + use<> {
     let vector = |[x, y]: Point| Vec2::new(x, y);
     let (mut kept, mut spans) = (vec![false; points.len()], vec![(0, points.len().saturating_sub(1))]);
     while let Some((first, last)) = spans.pop().filter(|_| !points.is_empty()) {
@@ -50,11 +50,11 @@ fn simplified(points: &[Point]) -> Vec<Point> {
         let farthest = if last - first > 2048 {
             Some((first + last) / 2)
         } else {
-            (first + 1..last).max_by(|a, b| off(*a).total_cmp(&off(*b))).filter(|it| off(*it) > 0.25)
+            (first + 1..last).max_by(|a, b| off(*a).total_cmp(&off(*b))).filter(|it| off(*it) > tolerance)
         };
         spans.extend(farthest.into_iter().flat_map(|middle| [(first, middle), (middle, last)]));
     }
-    points.iter().zip(kept).filter_map(|(point, kept)| kept.then_some(*point)).collect()
+    kept.into_iter().enumerate().filter_map(|(index, kept)| kept.then_some(index))
 }
 
 impl Canvas {
@@ -79,8 +79,11 @@ impl Canvas {
     }
 
     fn points(&mut self, element: &str, points: impl IntoIterator<Item = Point>, attributes: &str) {
-        let points: Vec<_> =
-            simplified(&Vec::from_iter(points)).iter().map(|[x, y]| format!("{x:.1},{y:.1}")).collect();
+        let points = Vec::from_iter(points);
+        let points: Vec<_> = simplified(&points, 0.25)
+            .map(|index| points[index])
+            .map(|[x, y]| format!("{x:.1},{y:.1}"))
+            .collect();
         self.raw(&format!(r#"<{element} points="{}" {attributes}/>"#, points.join(" ")));
     }
 

@@ -4,7 +4,7 @@ use tideward_core::maneuver::Goal;
 use tideward_core::{Position, Vec2};
 
 use super::canvas::{Canvas, Frame, INK, MUTED, Point, RULE, TRACK};
-use super::{Plot, distance, round_step};
+use super::{Plot, distance, round_step, trails};
 
 pub(super) const ORDERED: &str = r##"stroke="#f2a33c" stroke-width="6" stroke-opacity="0.55""##;
 const DANGER: &str = "#c0392b";
@@ -46,6 +46,7 @@ impl<'a> Chart<'a> {
             (high - low).length()
         };
         shown.for_each(|position| span = include(position));
+        plot.trails.iter().flat_map(|trail| &trail.positions).for_each(|position| span = include(*position));
         // A fence or a ship far from the voyage is cut off, and does not shrink it.
         let guard = &plot.config.settings.guard;
         let around = guard
@@ -97,11 +98,17 @@ impl<'a> Chart<'a> {
             .filter(|line| line.len() > 1)
             .for_each(|line| canvas.line(line.iter().map(place), ORDERED));
         self.ships(canvas, frame);
-        let track = self.plot.series.iter().map(|sample| place(&sample.truth.position));
-        canvas.line(track, &format!(r#"stroke="{TRACK}" stroke-width="2.2""#));
+        let alone = self.plot.trails.is_empty();
+        if alone {
+            let track = self.plot.series.iter().map(|sample| place(&sample.truth.position));
+            canvas.line(track, &format!(r#"stroke="{TRACK}" stroke-width="2.2""#));
+        } else {
+            trails::draw(canvas, self.plot.trails, place);
+        }
         self.waypoints(canvas, frame);
+        trails::mark_failures(canvas, self.plot.trails, place);
         canvas.dot(place(&self.plot.start), 5.5, r##"fill="#1e8e5a" stroke="#fff" stroke-width="1.5""##);
-        if let Some(last) = self.plot.series.last {
+        if let Some(last) = self.plot.series.last.filter(|_| alone) {
             canvas.hull(place(&last.truth.position), last.truth.heading.degrees(), TRACK);
         }
         canvas.raw("</g>");
@@ -178,7 +185,8 @@ impl<'a> Chart<'a> {
         arrow(canvas, [frame.left + 24.0, frame.top + 42.0], 0.0, &ink);
         canvas.text([frame.left + 24.0, frame.top + 24.0], &format!(r#"{label} text-anchor="middle""#), "N");
         let muted = format!(r#"font-size="12" fill="{MUTED}""#);
-        if let Some(current) = self.plot.config.settings.sim.current() {
+        if let Some(current) = self.plot.config.settings.sim.current().filter(|_| self.plot.trails.is_empty())
+        {
             arrow(
                 canvas,
                 [frame.left + 66.0, frame.top + 24.0],

@@ -3,11 +3,13 @@
 mod canvas;
 mod chart;
 mod strips;
+mod trails;
 
 use canvas::{Canvas, Frame, INK, MUTED, TRACK};
 use tideward_core::Position;
 use tideward_core::maneuver::Goal;
 use tideward_sim::{Approach, Truth};
+pub(crate) use trails::Trail;
 
 use crate::config::Config;
 
@@ -47,6 +49,10 @@ impl Series {
         self.offered += 1;
     }
 
+    pub(crate) fn truths(&self) -> impl Iterator<Item = &Truth> {
+        self.iter().map(|sample| &sample.truth)
+    }
+
     fn iter(&self) -> impl Iterator<Item = &Sample> + Clone {
         self.samples.iter().chain(&self.last)
     }
@@ -61,12 +67,15 @@ pub(crate) struct Plot<'a> {
     pub(crate) start: Position,
     pub(crate) series: &'a Series,
     pub(crate) approaches: &'a [Approach],
+    /// The tracks of many runs. With any, they are drawn in the place of `series`.
+    pub(crate) trails: &'a [Trail],
     pub(crate) summary: &'a str,
 }
 
 impl Plot<'_> {
     pub(crate) fn svg(&self) -> String {
-        let (chart, strips) = (chart::Chart::new(self, WIDTH - 2.0 * MARGIN), strips::of(self.series));
+        let chart = chart::Chart::new(self, WIDTH - 2.0 * MARGIN);
+        let strips = if self.trails.is_empty() { strips::of(self.series) } else { Vec::new() };
         let frame = Frame { left: MARGIN, top: HEADER, width: WIDTH - 2.0 * MARGIN, height: chart.height() };
         let mut canvas =
             Canvas::new(WIDTH, frame.bottom() + STRIP_HEIGHT * strips.len() as f64 + 1.6 * MARGIN);
@@ -74,14 +83,14 @@ impl Plot<'_> {
         canvas.text([MARGIN, 34.0], &format!(r#"font-size="20" font-weight="600" fill="{INK}""#), &title);
         let subtitle = format!("{}, {}", self.config.hull.name, self.summary);
         canvas.text([MARGIN, 56.0], &format!(r#"font-size="13" fill="{MUTED}""#), &subtitle);
-        for (index, (name, style)) in [
-            ("ordered", chart::ORDERED.to_owned()),
-            ("sailed", format!(r#"stroke="{TRACK}" stroke-width="2.2""#)),
-        ]
-        .iter()
-        .enumerate()
-        {
-            let left = WIDTH - MARGIN - 190.0 + 105.0 * index as f64;
+        let pen = |colour| format!(r#"stroke="{colour}" stroke-width="2.2""#);
+        let mut legend = vec![("ordered", chart::ORDERED.to_owned())];
+        legend.extend(match self.trails {
+            [] => vec![("sailed", pen(TRACK))],
+            _ => vec![("passed", pen(TRACK)), ("failed", pen(trails::FAILED))],
+        });
+        for (index, (name, style)) in legend.iter().enumerate() {
+            let left = WIDTH - MARGIN + 20.0 - 105.0 * (legend.len() - index) as f64;
             canvas.line([[left, 52.0], [left + 30.0, 52.0]], style);
             canvas.text([left + 36.0, 56.0], &format!(r#"font-size="13" fill="{MUTED}""#), name);
         }

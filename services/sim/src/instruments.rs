@@ -18,7 +18,8 @@ const TILT: f64 = 0.1f64.to_radians();
 const WIND: f64 = 0.2;
 const HEAVE: f64 = 0.01;
 
-pub(crate) struct Noise(pub(crate) Xoshiro256PlusPlus);
+/// The source of the errors, and the factor on each.
+pub(crate) struct Noise(pub(crate) Xoshiro256PlusPlus, pub(crate) f64);
 
 impl Noise {
     pub(crate) fn blur(&mut self, exact: Measurement) -> Measurement {
@@ -39,7 +40,7 @@ impl Noise {
     }
 
     fn draw(&mut self, deviation: f64) -> f64 {
-        self.0.sample::<f64, _>(StandardNormal) * deviation
+        self.0.sample::<f64, _>(StandardNormal) * deviation * self.1
     }
 
     fn planar(&mut self, deviation: f64) -> Vec2 {

@@ -7,8 +7,10 @@ mod instruments;
 mod sea;
 mod settings;
 mod traffic;
+mod variation;
 mod world;
 
 pub use settings::{Fault, Settings};
 pub use traffic::Approach;
+pub use variation::{Nominal, Ranges};
 pub use world::{Simulator, Tally, Truth};

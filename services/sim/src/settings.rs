@@ -4,6 +4,8 @@ use tideward_core::hull::Hull;
 use tideward_core::{Angle, Position, Vec2};
 use uuid::Uuid;
 
+use crate::variation::Ranges;
+
 /// `[sim]`
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -13,6 +15,9 @@ pub struct Settings {
     pub(crate) depth: f64,
     pub speedup: f64,
     pub(crate) noise: bool,
+    pub(crate) noise_scale: f64,
+    /// Seconds without a word from the driver after which the actuators go to neutral.
+    pub(crate) timeout: f64,
     /// Fits a simulated device for each family that config leaves without one.
     pub devices: bool,
     /// Whether the vehicle has a log that measures its speed through the water.
@@ -25,6 +30,7 @@ pub struct Settings {
     pub(crate) seabed: Seabed,
     pub(crate) contacts: Vec<Ship>,
     pub faults: Vec<Fault>,
+    pub runs: Ranges,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -124,6 +130,8 @@ impl Default for Settings {
             depth: 0.0,
             speedup: 1.0,
             noise: true,
+            noise_scale: 1.0,
+            timeout: 1.0,
             devices: false,
             log: true,
             endurance: None,
@@ -133,6 +141,7 @@ impl Default for Settings {
             seabed: Seabed { depth: 100.0, slope: 0.0, toward: Angle::ZERO },
             contacts: Vec::new(),
             faults: Vec::new(),
+            runs: Ranges::default(),
         }
     }
 }
@@ -172,6 +181,11 @@ impl Settings {
         self.current.map(|current| Vec2::toward(current.toward, current.speed))
     }
 
+    /// Of the contacts that have one.
+    pub fn contact_lengths(&self) -> std::collections::BTreeMap<Uuid, f64> {
+        self.contacts.iter().filter_map(|ship| Some((ship.id, ship.length?))).collect()
+    }
+
     /// The faults that hold at `time`.
     pub(crate) fn faults_at(&self, time: f64) -> impl Iterator<Item = &Fault> {
         let holds =
@@ -181,6 +195,9 @@ impl Settings {
 
     pub fn check(&self, hull: &Hull) -> Result<(), BadValue> {
         within("sim.speedup", self.speedup, 0.01..=100.0)?;
+        within("sim.noise_scale", self.noise_scale, 0.0..=100.0)?;
+        within("sim.timeout", self.timeout, 0.2..=60.0)?;
+        self.runs.check()?;
         within("sim.seabed.depth", self.seabed.depth, 0.5..=11_000.0)?;
         within("sim.seabed.slope", self.seabed.slope, -1.0..=1.0)?;
         within("sim.depth", self.depth, 0.0..=hull.dive.as_ref().map_or(0.0, |_| self.seabed.depth))?;

@@ -58,6 +58,9 @@ struct World {
     noise: Option<Noise>,
     sensing: bool,
     recorder: Option<Recorder>,
+    probe: Option<Recorder>,
+    /// When the actuators go to neutral of themselves, unless the driver is heard again.
+    timeout: f64,
     steps: u64,
     next_fix: u64,
     effort: Effort,
@@ -81,9 +84,11 @@ impl Simulator {
             settings: settings.clone(),
             sea,
             traffic: Traffic::new(&settings.contacts),
-            noise: settings.noise.then_some(Noise(rng)),
+            noise: settings.noise.then_some(Noise(rng, settings.noise_scale)),
             sensing,
             recorder: None,
+            probe: None,
+            timeout: f64::INFINITY,
             steps: 0,
             next_fix: 0,
             effort: Effort::NEUTRAL,
@@ -102,6 +107,11 @@ impl Simulator {
         let mut world = self.0.lock();
         world.recorder = Some(Box::new(recorder));
         world.record();
+    }
+
+    /// Has `probe` called at the start of every step of the physics, with the effort that the hull really gets.
+    pub fn probe(&self, probe: impl FnMut(Truth) + Send + 'static) {
+        self.0.lock().probe = Some(Box::new(probe));
     }
 
     pub fn advance_to(&self, now: Moment) {
@@ -125,6 +135,7 @@ impl Driver for Simulator {
     fn poll(&mut self, vessel: &Vessel, now: Moment) -> Option<Moment> {
         let mut world = self.0.lock();
         world.advance_to(now);
+        world.timeout = now.seconds() + vessel.clock.real_seconds(world.settings.timeout);
         if world.steps >= world.next_fix {
             world.next_fix = (world.steps + 1).next_multiple_of(STEPS_A_FIX);
             let time = world.time();
@@ -158,8 +169,13 @@ impl World {
     fn step(&mut self) {
         let time = self.time();
         let thrustless = self.energy <= 0.0
+            || time >= self.timeout
             || self.settings.faults_at(time).any(|fault| matches!(fault, Fault::ThrustLoss { .. }));
         let effort = if thrustless { Effort::NEUTRAL } else { self.effort };
+        if let Some(probe) = &mut self.probe {
+            let Body { depth, heading, .. } = self.body;
+            probe(Truth { time, position: self.position, depth, heading, velocity: self.velocity, effort });
+        }
         // A hull's figures already hold the drag of still air, so only a wind adds any.
         let air =
             if self.sea.wind == Vec2::ZERO { [0.0; 2] } else { self.aboard(self.sea.wind - self.velocity) };

@@ -4,12 +4,15 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 use tideward_bus::{Reader, Writer};
-use tideward_core::Moment;
 use tideward_core::actor::{Doorbell, Spec, Task};
+use tideward_core::{Clock, Moment};
 use tideward_devices::Devices;
 use tideward_model::{Release, Topic};
 
 use crate::{Context, Identity, ServiceSettings};
+
+/// Seconds between looks at the commands for a service that has been given up.
+const TURNING_AWAY_PERIOD: f64 = 0.25;
 
 /// An entry of the catalogue.
 pub struct Service {
@@ -29,6 +32,9 @@ pub(crate) trait Part: Send {
 
     /// The service is ending, for this reason.
     fn close(&mut self, _reason: &str, _now: Moment) {}
+
+    /// The service has been given up, for this reason. Fails the commands that have come since the last call.
+    fn turn_away(&mut self, _reason: &str, _now: Moment) {}
 }
 
 /// A service while it declares its topics and parts.
@@ -101,7 +107,7 @@ impl Service {
         let parts = Parts(Arc::new(Mutex::new(assembly.parts)));
         let (last, clock) = (parts.clone(), context.vessel.clock.clone());
         let actor = Spec::new(self.actor_name(), assembly.bell, move || parts.clone())
-            .when_given_up(move |reason| last.close(reason, clock.now()));
+            .when_given_up(move |reason| last.give_up(reason, &clock));
         Assembled { topics: assembly.topics, actor }
     }
 }
@@ -110,6 +116,18 @@ impl Service {
 struct Parts(Arc<Mutex<Vec<Box<dyn Part>>>>);
 
 impl Parts {
+    /// Its topics stay on the bus, so a later command must be failed, or its consumer would wait for ever.
+    fn give_up(&self, reason: &str, clock: &Clock) {
+        self.close(reason, clock.now());
+        let (parts, reason, clock) = (self.clone(), reason.to_owned(), clock.clone());
+        tokio::spawn(async move {
+            loop {
+                parts.0.lock().iter_mut().for_each(|part| part.turn_away(&reason, clock.now()));
+                clock.sleep_until(clock.now() + TURNING_AWAY_PERIOD).await;
+            }
+        });
+    }
+
     fn close(&self, reason: &str, now: Moment) {
         self.0.lock().iter_mut().for_each(|part| part.close(reason, now));
     }

@@ -2,7 +2,9 @@
 //!
 //! The pilot plans round them for a setpoint with a destination, and the fender holds off one without.
 //! Whatever either asks for, the lookout then checks against the hull's turning circle.
+//! The backstop has the last word, after traffic too.
 
+mod backstop;
 mod chart;
 mod check;
 mod edges;
@@ -14,6 +16,7 @@ mod planner;
 mod tests;
 mod waters;
 
+use backstop::Backstop;
 pub(crate) use chart::Chart;
 pub(super) use check::{check_goal, check_settings};
 use fender::Fender;
@@ -43,6 +46,7 @@ pub(super) struct Fences {
     slow: f64,
     pilot: Pilot,
     fender: Fender,
+    backstop: Backstop,
     /// The nearest free water to a forbidden place, and when it was looked for.
     exit: Option<(Option<Vec2>, Moment)>,
     /// The place, convergence and margin of the last step, if the vehicle was in free water.
@@ -58,6 +62,7 @@ impl Fences {
             slow: hull.mode_speed(SpeedMode::Slow),
             pilot: Pilot::default(),
             fender: Fender::default(),
+            backstop: Backstop::default(),
             exit: None,
             last: None,
             impasse: None,
@@ -123,6 +128,12 @@ impl Fences {
         };
         let lookout = Lookout::new(&waters, None);
         Setpoint::Motion(lookout.slowed(&motion).unwrap_or_else(|| lookout.turned_away(&motion)))
+    }
+
+    /// `steered`, unless it would leave the hull no escape. It follows [`Self::steer`] in the same step.
+    pub(super) fn have_the_last_word(&mut self, steered: Setpoint, scene: &Scene) -> Setpoint {
+        let (Some(chart), Some((here, convergence, _))) = (&self.chart, self.last) else { return steered };
+        self.backstop.check(steered, chart, here, convergence, scene)
     }
 
     /// Why the order in hand cannot go on, if the last step found that it cannot.

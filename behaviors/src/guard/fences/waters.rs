@@ -10,7 +10,7 @@ use crate::autopilot::triangle;
 use crate::guard::Scene;
 
 /// Metres for the error of a fix and of steering.
-const ALLOWANCE: f64 = 1.5;
+pub(super) const ALLOWANCE: f64 = 1.5;
 
 /// Its vectors and directions are on the chart's plane.
 pub(super) struct Waters<'a> {

@@ -42,6 +42,8 @@ pub(super) struct Provider {
     /// The progress that the last execution status was made from.
     reported: Option<Progress>,
     now: Moment,
+    /// Why the service takes no more commands.
+    given_up: Option<String>,
 }
 
 impl Provider {
@@ -61,6 +63,7 @@ impl Provider {
             sessions: Sessions::default(),
             reported: None,
             now: Moment::default(),
+            given_up: None,
         }
     }
 
@@ -175,7 +178,9 @@ impl Provider {
         // A durable writer hands its old commands to whoever starts. None of them may move the vehicle.
         let written = sample.written.map_or(seconds_of(stamp), |written| written.max(seconds_of(stamp)));
         let early = self.context.vessel.clock.wall_at_start() - written;
-        if early > 0.0 {
+        if let Some(reason) = &self.given_up {
+            self.refuse(&mut session, Fault::Service, reason);
+        } else if early > 0.0 {
             let message =
                 format!("it was written {early:.1} s before the service started, or the two clocks differ");
             self.refuse(&mut session, Fault::Service, &message);
@@ -410,6 +415,11 @@ impl Part for Provider {
                 .values()
                 .map(|session| session.waiting.as_ref().map(|(_, deadline)| *deadline)),
         )
+    }
+
+    fn turn_away(&mut self, reason: &str, now: Moment) {
+        self.given_up.get_or_insert_with(|| reason.into());
+        self.step(now);
     }
 
     fn close(&mut self, reason: &str, now: Moment) {
