@@ -4,6 +4,7 @@
 
 mod awareness;
 mod bench;
+mod campaign;
 mod ccl;
 mod command_line;
 mod console;
@@ -25,6 +26,7 @@ mod orders;
 mod process;
 mod recorder;
 mod restart;
+mod runs;
 mod runtime_services;
 mod sailing;
 #[cfg(feature = "security")]

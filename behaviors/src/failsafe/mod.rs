@@ -124,7 +124,9 @@ impl Failsafes {
         match (trigger, fresh, &memory.chart) {
             (Trigger::LostLink, ..) => self.link(memory, now),
             (Trigger::ActorGivenUp, ..) => self.actors(memory),
-            (Trigger::StaleNavigation, ..) => signs::navigation(nav, &vessel.clock, now),
+            (Trigger::StaleNavigation, ..) => {
+                signs::navigation(nav, !vessel.measurements.is_empty(), &vessel.clock, now)
+            }
             (Trigger::BreachedFence, _, None) => Sign::Sound,
             (_, None, _) => Sign::Unclear,
             (Trigger::BreachedFence, Some(nav), Some(chart)) => {
