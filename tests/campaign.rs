@@ -10,6 +10,9 @@ use rig::voyage::{Log, sail};
 use tideward_core::setpoint::Effort;
 use tideward_sim::Fault;
 
+/// When it was written, and its words.
+type Status = (f64, [String; 3]);
+
 fn violations(scenario: &Scenario, log: &Log) -> String {
     judge(scenario, log).violations.iter().map(|(judge, what)| format!("{judge}: {what}\n")).collect()
 }
@@ -42,6 +45,11 @@ fn a_hull_that_is_stopped_pivoting_or_turning_hard_beside_a_fence_keeps_its_esca
     assert_kept([1, 106, 117, 345, 594, 636]);
 }
 
+#[test]
+fn a_fast_hull_returns_slowly_into_a_strip_of_free_water() {
+    assert_kept([6851]);
+}
+
 /// An otter that is run straight ahead by a mission, with nothing going wrong.
 fn straight_run(seconds: f64) -> Scenario {
     let has_a_keep_in =
@@ -68,7 +76,7 @@ fn the_judge_of_commands_finds_a_status_too_few_too_many_or_wrong() {
     let scenario = Scenario { faults: Vec::new(), ..scenario };
     let log = sail(&scenario);
     let session = *log.commands.iter().find(|(_, command)| command.statuses.len() == 4).unwrap().0;
-    let spoilt = |spoil: &dyn Fn(&mut Vec<(f64, [String; 3])>)| {
+    let spoilt = |spoil: &dyn Fn(&mut Vec<Status>)| {
         let mut log = log.clone();
         spoil(&mut log.commands.get_mut(&session).unwrap().statuses);
         log

@@ -99,7 +99,10 @@ impl Fences {
                 self.impasse = Some(Failure::new(Cause::Objective, "the fences leave no free water"));
                 return Setpoint::Neutral;
             };
-            let thrust = Thrust::Water(speed.max(slow));
+            // The way out may end in a strip of free water, which a fast hull would cross.
+            let has_room =
+                chart.is_clear(exit, exit + edges::unit(exit - here) * (waters.margin + waters.radius), 0.0);
+            let thrust = Thrust::Water(if has_room { speed.max(slow) } else { slow });
             return Setpoint::Motion(leaving(Motion { thrust, ..waters.diverted(&own, exit - here) }, scene));
         }
         (self.exit, self.last) = (None, Some((here, waters.convergence, waters.margin)));
