@@ -56,6 +56,6 @@ fn main() {
     let runs = [(); REPEATS].map(|()| timing::sail(&mut tideward(folder.path()), "survey.toml"));
     let (cpu, simulated) = (median(runs.map(|[cpu, _]| cpu)), runs[0][1]);
     println!("{POINTS} points: {simulated:.0} simulated seconds in {cpu:.2} s of CPU");
-    println!("{:.0} simulated seconds per second (goal: 5000 or more)", simulated / cpu);
+    println!("{:.0} simulated seconds per second (goal: 20000 or more)", simulated / cpu);
     growth(folder.path());
 }

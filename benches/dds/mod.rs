@@ -5,6 +5,7 @@
 
 pub(crate) mod bare;
 pub(crate) mod commander;
+pub(crate) mod hurried;
 pub(crate) mod process;
 pub(crate) mod roles;
 

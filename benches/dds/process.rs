@@ -44,6 +44,10 @@ impl Process {
         })
     }
 
+    pub(crate) fn lines(&mut self) -> impl Iterator<Item = String> + use<> {
+        BufReader::new(self.0.stdout.take().expect("a pipe")).lines().map_while(Result::ok)
+    }
+
     pub(crate) fn signal(&self, signal: Signal) {
         kill(Pid::from_raw(self.0.id() as i32), signal).expect("it is running");
     }
@@ -85,9 +89,9 @@ impl Vehicle {
         command.arg(format!("--set=console.listen={console}")).args(arguments);
         let (log, launched) = (File::create(folder.path().join("log")).expect("a file"), Instant::now());
         let mut process = Process(command.stdout(Stdio::piped()).stderr(log).spawn().expect("it starts"));
-        let said = BufReader::new(process.0.stdout.take().expect("a pipe")).lines().next();
+        let said = process.lines().next();
         let vehicle = Self { process, folder, ready: launched.elapsed().as_secs_f64(), console };
-        assert!(said.is_some_and(|it| it.is_ok_and(|it| it.starts_with("ready"))), "{}", vehicle.log());
+        assert!(said.is_some_and(|it| it.starts_with("ready")), "{}", vehicle.log());
         vehicle
     }
 

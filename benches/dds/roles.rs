@@ -35,13 +35,21 @@ pub(crate) enum Role {
     Listen,
     /// The same, but stuck for four seconds in five.
     Dawdle,
+    /// The one that is not bare: a [hurried](super::hurried) vehicle.
+    SailAWeek(Duration),
 }
 
 impl Role {
     pub(crate) fn start(&self, domain: u16) -> Process {
         let role = serde_json::to_string(&(domain, self)).expect("JSON");
         let mut copy = Command::new(std::env::current_exe().expect("this program"));
-        Process(copy.arg(format!("--role={role}")).stdin(Stdio::piped()).spawn().expect("it starts"))
+        Process(
+            copy.arg(format!("--role={role}"))
+                .stdin(Stdio::piped())
+                .stdout(Stdio::piped())
+                .spawn()
+                .expect("it starts"),
+        )
     }
 }
 
@@ -59,6 +67,7 @@ pub(crate) fn play_if_asked() {
         (domain, Role::Echo) => echo(Peer::join(domain), wanted),
         (domain, Role::Publish(reports)) => publish(&Peer::join(domain), &reports, wanted),
         (domain, Role::Listen) => listen(Peer::join(domain), wanted, |_, _| {}),
+        (domain, Role::SailAWeek(length)) => super::hurried::sail(domain, length, wanted),
         (domain, Role::Dawdle) => {
             let mut last = Instant::now();
             listen(Peer::join(domain), wanted, |_, _| {

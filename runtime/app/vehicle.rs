@@ -24,6 +24,9 @@ const HARBOUR: [f64; 2] = [42.357, -71.087];
 /// With the source `umaa` another process reports these, and they are off here unless config says otherwise.
 const NAVIGATION_SERVICES: [&str; 3] = ["GlobalPoseStatus", "SpeedStatus", "VelocityStatus"];
 
+/// The groups through which a fix becomes a demand.
+const URGENT: [&str; 3] = ["hardware", "control", "behaviors"];
+
 /// The world that a vehicle is put together for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Setting {
@@ -210,6 +213,7 @@ impl Vehicle {
 
     pub async fn start(&mut self, config: &Config) -> Result<Tree, Error> {
         self.openings.drain(..).try_for_each(|open| open())?;
+        self.map_actors(|group, actor| if URGENT.contains(&group) { actor.urgent() } else { actor });
         let clock = &self.vessel.clock;
         let bus = match self.setting {
             Setting::Onboard { .. } => Some(join_bus(config, &self.exchange, clock)?),

@@ -171,6 +171,10 @@ impl Writer {
         self.endpoint.topic
     }
 
+    pub fn profile(&self) -> Profile {
+        self.endpoint.profile
+    }
+
     /// Whether a reader has ever been found for it.
     pub fn is_matched(&self) -> bool {
         self.endpoint.matched.load(Ordering::Relaxed)

@@ -104,6 +104,7 @@ pub struct Spec {
     pub(crate) given_up: Option<Hook>,
     pub(crate) runtime: Option<Handle>,
     pub(crate) vital: bool,
+    pub(crate) urgent: bool,
 }
 
 impl Spec {
@@ -114,7 +115,7 @@ impl Spec {
         make: impl Fn() -> T + Send + Sync + 'static,
     ) -> Self {
         let make = Box::new(move || Box::new(make()) as Box<dyn Task>);
-        Self { name: name.into(), bell, make, given_up: None, runtime: None, vital: false }
+        Self { name: name.into(), bell, make, given_up: None, runtime: None, vital: false, urgent: false }
     }
 
     pub fn name(&self) -> &str {
@@ -124,6 +125,11 @@ impl Spec {
     /// No maneuver can be sailed without this actor.
     pub fn vital(self) -> Self {
         Self { vital: true, ..self }
+    }
+
+    /// It is on the way from a fix to a demand, so it steps before the actors that are not.
+    pub fn urgent(self) -> Self {
+        Self { urgent: true, ..self }
     }
 
     /// Runs `hook`, with the reason, when the supervisor stops restarting the actor.

@@ -76,9 +76,9 @@ impl Tree {
                         let lane =
                             lanes.push_mut(Lane::new(&spec.name, clock, watched.then_some(BLOCKING_HANG)));
                         lane.run_on(runtime);
-                        lane.berth()
+                        lane.berth(spec.urgent)
                     }
-                    None => lanes[0].berth(),
+                    None => lanes[0].berth(spec.urgent),
                 };
                 if !spec.bell.wire(&berth) {
                     return Err(format!("the actor {} has the bell of another", spec.name));

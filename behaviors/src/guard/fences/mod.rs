@@ -99,10 +99,7 @@ impl Fences {
                 self.impasse = Some(Failure::new(Cause::Objective, "the fences leave no free water"));
                 return Setpoint::Neutral;
             };
-            // The way out may end in a strip of free water, which a fast hull would cross.
-            let has_room =
-                chart.is_clear(exit, exit + edges::unit(exit - here) * (waters.margin + waters.radius), 0.0);
-            let thrust = Thrust::Water(if has_room { speed.max(slow) } else { slow });
+            let thrust = Thrust::Water(speed.max(slow));
             return Setpoint::Motion(leaving(Motion { thrust, ..waters.diverted(&own, exit - here) }, scene));
         }
         (self.exit, self.last) = (None, Some((here, waters.convergence, waters.margin)));
@@ -135,8 +132,15 @@ impl Fences {
 
     /// `steered`, unless it would leave the hull no escape. It follows [`Self::steer`] in the same step.
     pub(super) fn have_the_last_word(&mut self, steered: Setpoint, scene: &Scene) -> Setpoint {
-        let (Some(chart), Some((here, convergence, _))) = (&self.chart, self.last) else { return steered };
-        self.backstop.check(steered, chart, here, convergence, scene)
+        match (&self.chart, self.last, steered) {
+            (Some(chart), Some((here, convergence, _)), _) => {
+                self.backstop.check(steered, chart, here, convergence, scene)
+            }
+            (Some(chart), None, Setpoint::Motion(motion)) => {
+                Setpoint::Motion(returning(motion, chart, self.slow + scene.nav.drift.length(), scene))
+            }
+            _ => steered,
+        }
     }
 
     /// Why the order in hand cannot go on, if the last step found that it cannot.
@@ -152,6 +156,23 @@ impl Fences {
             return f64::INFINITY;
         };
         chart.edges.room(here, Vec2::unit(course - convergence), margin / 2.0)
+    }
+}
+
+/// From a forbidden place, `motion` at no more than `slow` if it leads into free water too narrow to turn in.
+fn returning(motion: Motion, chart: &Chart, slow: f64, scene: &Scene) -> Motion {
+    /// Places that are looked at along the course.
+    const LOOKS: u32 = 128;
+    let way = triangle::solve(&motion, scene.nav, scene.hull).way;
+    let waters = Waters::new(chart, scene, way.max(scene.nav.speed()), None);
+    let reach = waters.speed * scene.hull.speed_lag() + 2.0 * waters.margin;
+    let step = waters.course_of(&motion) * (reach / f64::from(LOOKS));
+    let mut free =
+        (1..=LOOKS).map(|look| chart.is_free(waters.here + step * f64::from(look))).skip_while(|free| !free);
+    if way > slow && free.any(|free| !free) {
+        Motion { thrust: Thrust::Water(slow), diverted: true, ..motion }
+    } else {
+        motion
     }
 }
 

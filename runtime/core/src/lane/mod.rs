@@ -1,4 +1,4 @@
-//! Steps actors, one at a time, in the order in which they were woken.
+//! Steps actors, one at a time, in the order in which they were woken, but urgent ones first.
 //!
 //! A wake-up through an actor's mailbox costs more than most steps do, and could not take the other
 //! actors off a thread that is stuck. So a `ractor` actor owns each life, and a lane runs its steps.
@@ -59,8 +59,8 @@ impl Lane {
         Arc::new(Self { name: name.into(), clock: clock.clone(), patience, rota: Mutex::default() })
     }
 
-    pub(crate) fn berth(self: &Arc<Self>) -> Berth {
-        Berth { lane: self.clone(), index: self.rota.lock().add_place() }
+    pub(crate) fn berth(self: &Arc<Self>, urgent: bool) -> Berth {
+        Berth { lane: self.clone(), index: self.rota.lock().add_place(urgent) }
     }
 
     /// Ends the shift of its runner, and returns the next.

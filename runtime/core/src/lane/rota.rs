@@ -10,6 +10,8 @@ use crate::Moment;
 
 /// A thread that is stuck cannot be ended, so an actor may leave only this many behind.
 const MOST_STUCK: usize = 3;
+/// Enough for an order and a fix to become a demand, and few enough that a flood of fixes starves nobody.
+const MOST_OVERTAKINGS: usize = 32;
 const NEVER: Moment = Moment::from_seconds(f64::INFINITY);
 
 #[derive(Default)]
@@ -17,14 +19,38 @@ pub(super) struct Rota {
     places: Vec<Place>,
     /// When each place is to be stepped, if nothing rings sooner.
     dues: Vec<Moment>,
-    ready: VecDeque<usize>,
+    ready: Ready,
     pub(super) shift: Shift,
     /// Of the runner, while it waits.
     pub(super) idle: Option<Waker>,
 }
 
+#[derive(Debug, Default)]
+struct Ready {
+    urgent: VecDeque<usize>,
+    others: VecDeque<usize>,
+    /// Urgent steps since another had one.
+    overtakings: usize,
+}
+
+impl Ready {
+    fn push(&mut self, index: usize, urgent: bool) {
+        if urgent { &mut self.urgent } else { &mut self.others }.push_back(index);
+    }
+
+    fn pop(&mut self) -> Option<usize> {
+        if self.urgent.is_empty() || self.overtakings >= MOST_OVERTAKINGS && !self.others.is_empty() {
+            self.overtakings = 0;
+            return self.others.pop_front();
+        }
+        self.overtakings += 1;
+        self.urgent.pop_front()
+    }
+}
+
 #[derive(Default)]
 struct Place {
+    urgent: bool,
     life: Option<Life>,
     lives: u64,
     /// Steps that have begun and not returned, in any life.
@@ -53,8 +79,8 @@ impl fmt::Debug for Rota {
 }
 
 impl Rota {
-    pub(super) fn add_place(&mut self) -> usize {
-        self.places.push(Place::default());
+    pub(super) fn add_place(&mut self, urgent: bool) -> usize {
+        self.places.push(Place { urgent, ..Place::default() });
         self.dues.push(NEVER);
         self.places.len() - 1
     }
@@ -95,7 +121,7 @@ impl Rota {
             && !std::mem::replace(&mut life.rung, true)
             && life.worker.is_some()
         {
-            self.ready.push_back(index);
+            self.ready.push(index, self.places[index].urgent);
         }
     }
 
@@ -122,7 +148,7 @@ impl Rota {
 
     pub(super) fn take(&mut self) -> Option<(Ticket, Box<Worker>, Option<Errand>)> {
         loop {
-            let index = self.ready.pop_front()?;
+            let index = self.ready.pop()?;
             let place = &mut self.places[index];
             let Some(life) = place.life.as_mut().filter(|life| life.rung) else { continue };
             let Some(worker) = life.worker.take() else { continue };
@@ -148,7 +174,9 @@ impl Rota {
             Ok(due) => {
                 life.worker = Some(worker);
                 self.dues[index] = due.unwrap_or(NEVER);
-                self.ready.extend(life.rung.then_some(index));
+                if life.rung {
+                    self.ready.push(index, place.urgent);
+                }
                 return None;
             }
             Err(Ended::Failed(cause)) => (life.failed)(cause),

@@ -112,7 +112,7 @@ fn idle_worker() -> Box<Worker> {
 #[test]
 fn an_actor_may_leave_only_a_few_threads_stuck() {
     let (mut rota, (tell, causes)) = (Rota::default(), mpsc::channel());
-    let place = rota.add_place();
+    let place = rota.add_place(false);
     for _ in 0..4 {
         let tell = tell.clone();
         rota.begin(place, idle_worker(), Box::new(move |cause| _ = tell.send(cause)));
@@ -125,13 +125,28 @@ fn an_actor_may_leave_only_a_few_threads_stuck() {
     );
 }
 
+#[test]
+fn an_urgent_actor_goes_first_but_starves_no_other() {
+    let mut rota = Rota::default();
+    let [other, urgent] = [false, true].map(|urgent| rota.add_place(urgent));
+    [other, urgent].into_iter().for_each(|place| _ = rota.begin(place, idle_worker(), Box::new(drop)));
+    let mut step = || {
+        let (ticket, worker, _) = rota.take().unwrap();
+        let place = ticket.0;
+        rota.ring(urgent);
+        rota.give_back(ticket, worker, Ok(None));
+        place
+    };
+    assert_eq!((0..100).position(|_| step() == other), Some(32));
+}
+
 proptest! {
     /// Several steps are out at once, as after a relief, and come back in any order.
     #[test]
     fn no_ring_is_lost_and_no_life_is_in_two_steps(moves in prop::collection::vec((0..6u8, 0..3usize), 0..200)) {
         let mut rota = Rota::default();
-        let mut lives = [(); 3].map(|()| {
-            let place = rota.add_place();
+        let mut lives = [true, false, true].map(|urgent| {
+            let place = rota.add_place(urgent);
             rota.begin(place, idle_worker(), Box::new(drop))
         });
         let (mut owed, mut out) = ([true; 3], Vec::<(Ticket, _)>::new());

@@ -40,7 +40,7 @@ impl Board {
     /// Makes `reports` the topic's instances. State is written when it changes, and a measurement every time.
     pub(crate) fn show(&mut self, reports: Vec<Value>, at: Moment) {
         let (topic, time) = (self.writer.topic(), self.context.vessel.clock.wall_at(at));
-        let on_change = Profile::of(topic) == Profile::State;
+        let on_change = self.writer.profile() == Profile::State;
         let mut outdated = std::mem::take(&mut self.shown);
         for report in reports {
             let mut signed = report.clone();
