@@ -1,14 +1,14 @@
 //! Lets go of the code and data that only the start needed.
 //!
 //! Reading the command line and the config, and building every actor and endpoint, touches most of
-//! the program's file. Linux keeps all that mapped, with its neighbouring pages, until memory runs short.
+//! the program's file and of its libraries. Linux keeps all that mapped, with its neighbouring pages, until memory runs short.
 
 use std::ffi::c_void;
 use std::ops::Range;
 
 use nix::libc::{MADV_DONTNEED, madvise};
 
-/// Returns the freed heap, and unmaps the clean pages of this program's file. Those stay in the page cache,
+/// Returns the freed heap, and unmaps the clean pages of those files. They stay in the page cache,
 /// and a use maps them again.
 pub(crate) fn release() {
     #[cfg(target_env = "gnu")]
@@ -18,18 +18,17 @@ pub(crate) fn release() {
         nix::libc::malloc_trim(0);
     }
     let smaps = std::fs::read_to_string("/proc/self/smaps").unwrap_or_default();
-    let Ok(program) = std::fs::read_link("/proc/self/exe") else { return };
-    for range in unchanged(&smaps, &program.to_string_lossy()) {
+    for range in unchanged(&smaps) {
         // SAFETY: the range is read-only and has no page of its own, so it reads the same from its file again.
         #[allow(unsafe_code)]
         let _ = unsafe { madvise(range.start as *mut c_void, range.len(), MADV_DONTNEED) };
     }
 }
 
-/// The read-only mappings of `file` that neither relocation nor a debugger has written to.
-fn unchanged(smaps: &str, file: &str) -> Vec<Range<usize>> {
+/// The read-only mappings of files that neither relocation nor a debugger has written to.
+fn unchanged(smaps: &str) -> Vec<Range<usize>> {
     let read_only = |line: &str| {
-        let (range, rest) = line.strip_suffix(file)?.split_once(' ')?;
+        let (range, rest) = line.split_once(" /")?.0.split_once(' ')?;
         let (start, end) = range.split_once('-').filter(|_| rest.starts_with("r-"))?;
         Some(usize::from_str_radix(start, 16).ok()?..usize::from_str_radix(end, 16).ok()?)
     };
@@ -61,8 +60,8 @@ mod tests {
             mapping("5000-6000", "r--p", "/bin/my boat", [4, 0]),
             mapping("6000-7000", "r--p", "/bin/my boat", [0, 4]),
             mapping("7000-8000", "rw-p", "/bin/my boat", [0, 0]),
-            mapping("8000-9000", "r-xp", "/lib/libc.so.6", [0, 0]),
+            mapping("8000-9000", "r-xp", "[vdso]", [0, 0]),
         ];
-        assert_eq!(unchanged(&smaps.concat(), "/bin/my boat"), [0x1000..0x2000, 0x2000..0x5000]);
+        assert_eq!(unchanged(&smaps.concat()), [0x1000..0x2000, 0x2000..0x5000]);
     }
 }
