@@ -5,10 +5,27 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use parking_lot::Mutex;
 use tideward_core::{Clock, Moment};
 
-use crate::format::{About, Message};
+use crate::channels::STEPS;
+use crate::format::messages::Step;
+use crate::format::{About, Keep, Message};
 
-/// A copy of a value, and how to make messages of it later.
-type Draft = Box<dyn FnOnce(&About, &mut dyn FnMut(Message)) + Send>;
+type Drafter = Box<dyn FnOnce(&About, &mut dyn FnMut(Message)) + Send>;
+
+pub(crate) enum Draft {
+    /// A copy of a value, and how to make messages of it later.
+    Later(Drafter),
+    /// These are the commonest on the way from a fix to a demand, so they need no allocation.
+    Step(Step),
+}
+
+impl Draft {
+    pub(crate) fn finish(self, about: &About, emit: &mut dyn FnMut(Message)) {
+        match self {
+            Self::Later(draft) => draft(about, emit),
+            Self::Step(step) => emit(Message::new(STEPS, Keep::Not, &step)),
+        }
+    }
+}
 
 pub(crate) struct Take {
     pub(crate) at: Moment,
@@ -32,12 +49,18 @@ impl Tape {
         Self { clock: clock.clone(), limit, stopped, next_sequence, waiting }
     }
 
-    /// Wakes nobody: the writer comes by on its own.
     pub(crate) fn push(&self, draft: impl FnOnce(&About, &mut dyn FnMut(Message)) + Send + 'static) {
+        self.add(Draft::Later(Box::new(draft)));
+    }
+
+    /// Wakes nobody: the writer comes by on its own.
+    // One copy serves every channel. Between fixes the caches go cold, and each copy would be fetched anew.
+    #[inline(never)]
+    pub(crate) fn add(&self, draft: Draft) {
         if self.stopped.load(Ordering::Relaxed) {
             return;
         }
-        let (draft, mut waiting) = (Box::new(draft), self.waiting.lock());
+        let mut waiting = self.waiting.lock();
         let sequence = self.next_sequence();
         self.next_sequence.store(sequence.wrapping_add(1), Ordering::Relaxed);
         if waiting.0.len() < self.limit {

@@ -89,7 +89,7 @@ async fn on_the_virtual_clock_a_short_stall_delays_an_actor_and_a_long_one_repla
 
 #[test]
 fn a_ring_that_is_put_off_is_made_when_the_turn_ends() {
-    let berth = Lane::new("bus", &Clock::real(1.0), None).berth();
+    let berth = Lane::new("bus", &Clock::real(1.0), None).berth(false);
     let _tenancy = berth.begin(*idle_worker(), |_| ());
     let steps = || {
         let mut rota = berth.lane.rota.lock();
