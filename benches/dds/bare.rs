@@ -159,7 +159,12 @@ impl Peer {
     pub(crate) fn subscribe(&mut self, topic: &Topic) {
         let qos = qos(Durability::Volatile, History::KeepAll);
         let subscriber = self.participant.create_subscriber(&qos).expect("a subscriber");
-        let mut reader = subscriber.create_datareader(&self.topic(topic, &qos), None).expect("a reader");
+        // It fails while the thread of `rustdds` is too busy to take it.
+        let create = |_| {
+            let reader = subscriber.create_datareader(&self.topic(topic, &qos), None);
+            reader.inspect_err(|_| std::thread::sleep(Duration::from_millis(100))).ok()
+        };
+        let mut reader = (0..100).find_map(create).expect("a reader");
         let token = Token(self.readers.len());
         self.poll.registry().register(&mut reader, token, Interest::READABLE).expect("it can be polled");
         self.readers.push(reader);
