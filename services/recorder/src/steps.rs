@@ -6,10 +6,10 @@ use parking_lot::Mutex;
 use tideward_core::actor::{Spec, Task};
 use tideward_core::{Moment, WallTime};
 
-use crate::channels::CLOCK;
+use crate::channels::{CLOCK, STEPS};
 use crate::format::messages::{Epoch, Phase, Step};
 use crate::format::{Keep, Message};
-use crate::tape::{Draft, Tape};
+use crate::tape::Tape;
 
 /// Seconds by which the computer's clock may stray before the actors that are followed see it.
 const WALL_SLACK: f64 = 0.05;
@@ -63,7 +63,7 @@ impl Drop for Underway<'_> {
     fn drop(&mut self) {
         if let Some(step) = self.1.take() {
             let step = Step { crashed: std::thread::panicking().then_some(true), ..step };
-            self.0.add(Draft::Step(step));
+            self.0.note(move || Message::new(STEPS, Keep::Not, &step));
         }
     }
 }

@@ -5,27 +5,10 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use parking_lot::Mutex;
 use tideward_core::{Clock, Moment};
 
-use crate::channels::STEPS;
-use crate::format::messages::Step;
-use crate::format::{About, Keep, Message};
+use crate::format::{About, Message};
 
-type Drafter = Box<dyn FnOnce(&About, &mut dyn FnMut(Message)) + Send>;
-
-pub(crate) enum Draft {
-    /// A copy of a value, and how to make messages of it later.
-    Later(Drafter),
-    /// These are the commonest on the way from a fix to a demand, so they need no allocation.
-    Step(Step),
-}
-
-impl Draft {
-    pub(crate) fn finish(self, about: &About, emit: &mut dyn FnMut(Message)) {
-        match self {
-            Self::Later(draft) => draft(about, emit),
-            Self::Step(step) => emit(Message::new(STEPS, Keep::Not, &step)),
-        }
-    }
-}
+/// A copy of a value, and how to make messages of it later.
+type Draft = Box<dyn FnOnce(&About, &mut dyn FnMut(Message)) + Send>;
 
 pub(crate) struct Take {
     pub(crate) at: Moment,
@@ -49,18 +32,12 @@ impl Tape {
         Self { clock: clock.clone(), limit, stopped, next_sequence, waiting }
     }
 
-    pub(crate) fn push(&self, draft: impl FnOnce(&About, &mut dyn FnMut(Message)) + Send + 'static) {
-        self.add(Draft::Later(Box::new(draft)));
-    }
-
     /// Wakes nobody: the writer comes by on its own.
-    // One copy serves every channel. Between fixes the caches go cold, and each copy would be fetched anew.
-    #[inline(never)]
-    pub(crate) fn add(&self, draft: Draft) {
+    pub(crate) fn push(&self, draft: impl FnOnce(&About, &mut dyn FnMut(Message)) + Send + 'static) {
         if self.stopped.load(Ordering::Relaxed) {
             return;
         }
-        let mut waiting = self.waiting.lock();
+        let (draft, mut waiting) = (Box::new(draft), self.waiting.lock());
         let sequence = self.next_sequence();
         self.next_sequence.store(sequence.wrapping_add(1), Ordering::Relaxed);
         if waiting.0.len() < self.limit {

@@ -250,6 +250,10 @@ impl Protocol {
     }
 
     fn hear(&mut self, message: &MavMessage, now: Moment) {
+        if self.spell.is_none() {
+            // Our last heartbeat may have had nowhere to go.
+            self.heartbeat_due = now;
+        }
         let spell = self.spell.get_or_insert_with(|| Spell {
             heard_at: now,
             heartbeat: None,

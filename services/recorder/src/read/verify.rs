@@ -227,9 +227,7 @@ impl Replay<'_> {
     ) -> Result<Option<(&'static str, String, Json, Json)>, String> {
         let (mut takes, mut replayed) = (Vec::new(), Vec::new());
         self.tape.swap(&mut takes);
-        takes
-            .into_iter()
-            .for_each(|take| take.draft.finish(self.about, &mut |message| replayed.push(message)));
+        takes.into_iter().for_each(|take| (take.draft)(self.about, &mut |message| replayed.push(message)));
         replayed.retain(|message| matches!(self.roles.get(message.channel.1), Some(Role::Decision)));
         for Decision { channel, bytes, .. } in recorded {
             let Some(index) = replayed.iter().position(|message| message.channel.1 == channel) else {

@@ -93,7 +93,7 @@ impl Scribe {
         let (mut takes, about) = (std::mem::take(&mut self.takes), self.about.clone());
         let (dropped, mut last, mut written) = (self.tape.swap(&mut takes), None, Ok(()));
         for Take { at, sequence, draft } in takes.drain(..) {
-            draft.finish(&about, &mut |message| {
+            draft(&about, &mut |message| {
                 if written.is_ok() {
                     written = self.write(message, at, sequence);
                 }
