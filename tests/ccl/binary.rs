@@ -50,7 +50,7 @@ fn send(link: &str, file: &Path) -> Output {
 fn the_client_sails_the_example_and_says_why_a_request_is_refused() {
     let address = free_address();
     let (vehicle, link) = (
-        Afloat::start(&[format!("ccl.listen={address}"), "sim.speedup=100".into()]),
+        Afloat::start(&[format!("ccl.listen={address}"), "sim.speedup=50".into()]),
         format!("--to={address}"),
     );
     assert!(vehicle.send(&link, json!({ "request": { "gps_fix": { "timeout": "9 h" } } })).status.success());

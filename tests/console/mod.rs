@@ -78,8 +78,8 @@ fn it_is_healthy_once_ready_and_keeps_its_token_to_itself() {
 #[test]
 fn health_fails_without_fixes_and_without_the_helm() {
     let crashes =
-        (0..6).map(|crash| format!("{{ kind = 'crash', actor = 'helm', at = {} }}", 5 + 10 * crash));
-    let outage = "{ kind = 'nav-outage', at = 20, duration = 1e6 }";
+        (0..12).map(|crash| format!("{{ kind = 'crash', actor = 'helm', at = {} }}", 5 + 10 * crash));
+    let outage = "{ kind = 'nav-outage', at = 50, duration = 1e6 }";
     let faults = format!("sim.faults=[{outage}, {}]", crashes.collect::<Vec<_>>().join(", "));
     let folder = tempfile::tempdir().unwrap();
     let vehicle = Running::start(&mut run(&folder, &["sim.speedup=15", &faults]));

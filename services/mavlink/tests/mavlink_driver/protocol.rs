@@ -264,3 +264,13 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn an_autopilot_that_is_newly_heard_gets_a_heartbeat_at_once_and_then_one_a_second() {
+    let beats =
+        |events: Vec<Event>| sent(&events).iter().filter(|it| matches!(it, MavMessage::HEARTBEAT(_))).count();
+    let mut rig = Rig::new(false, true);
+    assert_eq!([0.0, 0.1].map(|seconds| beats(rig.wait(seconds))), [1, 0]);
+    assert_eq!([(); 2].map(|()| beats(rig.hear(MavMessage::HEARTBEAT(heartbeat(15, ARMED))))), [1, 0]);
+    assert_eq!([0.95, 0.1].map(|seconds| beats(rig.wait(seconds))), [0, 1]);
+}
