@@ -2,9 +2,10 @@
 
 use serde_json::json;
 
-use super::{Berth, Process, has_had_no_order};
+use super::{Berth, has_had_no_order};
 use crate::bench::Bench;
 use crate::orders::{Session, vector_3, vector_6};
+use crate::process::Process;
 
 #[test]
 fn a_commander_of_either_release_hears_its_command_fail_and_nothing_moves() {
@@ -18,15 +19,14 @@ fn a_commander_of_either_release_hears_its_command_fail_and_nothing_moves() {
     ] {
         let mut send = berth.sending(topic, &members);
         send.arg(format!("--set=dds.qos.command.offer.durable={durable}"));
-        let mut commander = Process::start(send.stderr(std::process::Stdio::null()));
-        commander.says("EXECUTING").unwrap();
+        let mut commander = Process::until(&mut send, "EXECUTING");
         berth.keeps("commands.json", r#""open":true"#);
         life.kill();
 
         life = berth.run("");
-        let next = commander.says("commandStatus").unwrap();
+        let next = commander.says("commandStatus");
         assert!(next.contains("SERVICE_FAILED") && next.contains("Tideward restarted"), "{next}");
-        assert_eq!(commander.0.wait().unwrap().code(), Some(1));
+        assert_eq!(commander.status(), Some(1));
         let state = life.state();
         assert!(state["id"] == id && has_had_no_order(&state), "{state}");
         // The commander has disposed it.

@@ -5,19 +5,18 @@ mod files;
 mod missions;
 mod orders;
 
-use std::fs::{self, File};
-use std::io::{BufRead, BufReader, Lines};
+use std::fs;
 use std::path::PathBuf;
-use std::process::{Child, ChildStdout, Command, Output, Stdio};
+use std::process::{Command, Output};
 use std::time::{Duration, Instant};
 
-use nix::sys::signal::{Signal, kill};
-use nix::unistd::Pid;
+use nix::sys::signal::Signal;
 use serde_json::Value as Json;
 use tempfile::TempDir;
 use tideward_core::{Position, Vec2};
 
 use crate::harness::{Chart, stderr, tideward};
+use crate::process::Process;
 
 /// Waits for `look` to find something.
 #[track_caller]
@@ -29,29 +28,6 @@ pub(crate) fn eventually<T>(mut look: impl FnMut() -> Result<T, String>) -> T {
             Err(seen) => assert!(began.elapsed().as_secs() < 60, "it never came: {seen}"),
         }
         std::thread::sleep(Duration::from_millis(50));
-    }
-}
-
-/// A process that is killed when it is dropped.
-pub(crate) struct Process(Child, Lines<BufReader<ChildStdout>>);
-
-impl Process {
-    fn start(command: &mut Command) -> Self {
-        let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
-        let output = BufReader::new(child.stdout.take().unwrap()).lines();
-        Self(child, output)
-    }
-
-    /// Reads on to the first line that has `text`.
-    fn says(&mut self, text: &str) -> Option<String> {
-        self.1.by_ref().map(Result::unwrap).find(|line| line.contains(text))
-    }
-}
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        let _ = self.0.kill();
-        let _ = self.0.wait();
     }
 }
 
@@ -87,16 +63,9 @@ impl Berth {
 
     /// `tideward run`, once it is ready and its first fix has come.
     pub(crate) fn run(&self, words: &str) -> Life {
-        let log = self.path(&format!("{}.log", uuid::Uuid::new_v4()));
         let mut command = self.command(&format!("run --set=console.listen=127.0.0.1:0 {words}"));
-        let mut process = Process::start(command.stderr(File::create(&log).unwrap()));
-        let logged = || fs::read_to_string(&log).unwrap();
-        assert!(process.says("ready").is_some(), "{}", logged());
-        let url = eventually(|| {
-            let (log, wanted) = (logged(), "console is at ");
-            let url = log.split_once(wanted).and_then(|(_, rest)| Some(rest.split_once('\n')?.0.to_owned()));
-            url.ok_or(log)
-        });
+        let mut process = Process::until(&mut command, "ready");
+        let url = process.logs("console is at ").split_once("console is at ").unwrap().1.into();
         let agent = ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().into();
         let life = Life { process, url, agent };
         life.shows(|state| state["navigation"].is_object());
@@ -141,8 +110,7 @@ impl Life {
 
     /// SIGTERM
     pub(crate) fn stop(mut self) {
-        kill(Pid::from_raw(self.process.0.id() as i32), Signal::SIGTERM).unwrap();
-        assert!(self.process.0.wait().unwrap().success());
+        assert_eq!(self.process.end(Signal::SIGTERM), Some(0));
     }
 
     pub(crate) fn state(&self) -> Json {
