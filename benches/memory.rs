@@ -86,13 +86,13 @@ fn for_a_week(trial: &Trial) -> Trace {
     })
 }
 
-fn row((memory, ended): &Trace) -> String {
+fn row((memory, ended): &Trace, commands: f64) -> String {
     let most = |megabytes: &[f64]| megabytes.iter().copied().fold(0.0, f64::max);
     let peaks: Vec<_> = memory.chunks(ENTRIES / PARTS).map(most).collect();
     let (earlier, last) = peaks.split_at(PARTS - PARTS / 3);
     let growth = most(last) - most(earlier);
     let peaks: String = peaks.iter().map(|peak| format!("{peak:>6.1}")).collect();
-    format!("{peaks}  {growth:>+6.1}  {:>6}  {ended:>7}", verdict(growth <= FLAT))
+    format!("{peaks}  {growth:>+6.1}  {:>6}  {ended:>7}", verdict(growth <= FLAT && *ended == commands))
 }
 
 fn main() {
@@ -103,7 +103,7 @@ fn main() {
         false => (in_real_time, seconds * SPEEDUP),
     };
     println!("{commands} commands in {:.2} simulated days", simulated / 86_400.0);
-    println!("{:>12}{:>60}  growth    flat    ended", "readers", "most resident MB in each tenth of the run");
+    println!("{:>12}{:>60}  growth    goal    ended", "readers", "most resident MB in each tenth of the run");
     let kinds: [(_, _, Readers); 3] =
         [("none", 105, |_, _| {}), ("slow", 106, slow_reader), ("come and go", 107, visitors)];
     scope(|scope| {
@@ -117,8 +117,8 @@ fn main() {
             (name, scope.spawn(move || measure(&trial)))
         });
         for (name, trace) in traces {
-            println!("{name:>12}{}", row(&trace.join().expect("it is measured")));
+            println!("{name:>12}{}", row(&trace.join().expect("it is measured"), commands));
         }
     });
-    println!("goal: the last three tenths are at most {FLAT} MB above the rest");
+    println!("goal: every command ends once, and the last three tenths are at most {FLAT} MB above the rest");
 }
