@@ -1,8 +1,9 @@
 """A UMAA 6.0 consumer on Cyclone DDS, which reads a vehicle's speed and drives it ahead.
 
 usage: consumer.py VEHICLE_ID
-Each line of input is a number, and issues a command with that number for its session.
-It prints `speed M/S` for each report and `status SESSION STATE` for each status, until its input closes.
+A line of input is `listen`, which makes the reader of the status, or a number, which issues a command with
+that session. It prints `speed M/S` for each report and `status SESSION STATE` for each status, until its
+input closes.
 """
 
 import select
@@ -88,7 +89,7 @@ def main(vehicle: uuid.UUID) -> None:
 
     reliable = Policy.Reliability.Reliable(10**9), Policy.History.KeepAll
     speeds = endpoint(DataReader, SpeedReport, Policy.Reliability.BestEffort)
-    statuses = endpoint(DataReader, Status, *reliable, Policy.Durability.TransientLocal)
+    statuses = None
     commands = endpoint(DataWriter, Command, *reliable)
     # Unbuffered, or `select` would miss a line that came with the one before.
     with open(sys.stdin.fileno(), "rb", buffering=0) as orders:
@@ -96,10 +97,13 @@ def main(vehicle: uuid.UUID) -> None:
             if select.select([orders], [], [], POLL_SECONDS)[0]:
                 if not (line := orders.readline()):
                     return
-                commands.write(ahead(identity, int(line), vehicle))
+                if line.strip() == b"listen":
+                    statuses = endpoint(DataReader, Status, *reliable)
+                else:
+                    commands.write(ahead(identity, int(line), vehicle))
             for report in news(speeds):
                 print("speed", report.speedOverGround, flush=True)
-            for status in news(statuses):
+            for status in news(statuses) if statuses else []:
                 session = int.from_bytes(bytes(status.sessionID), "big")
                 print("status", session, STATES[status.commandStatus], flush=True)
 

@@ -79,21 +79,23 @@ fn ten_boats_see_each_other_cross_without_collision_and_obey_only_their_own_comm
              --set=sim.speedup={SPEEDUP} --set=sim.noise=false"
         )))
     }));
+    boats.iter_mut().for_each(|boat| _ = boat.says("ready"));
     for boat in &mut boats {
         let ended = boat.log.find(2 * PATIENCE, |line| {
             line.contains("the mission is over") || line.contains("the mission failed")
         });
-        let log = boat.log.text();
-        assert!(ended.is_some_and(|line| line.text.contains("Completed")), "{log}");
-        assert_eq!(log.matches("has announced itself").count(), BOATS - 1, "{log}");
+        assert!(ended.is_some_and(|line| line.text.contains("Completed")), "{}", boat.log.text());
     }
+    let logs = Vec::from_iter(boats.iter_mut().map(|boat| boat.log.text()));
+    let heard = Vec::from_iter(logs.iter().map(|log| log.matches("has announced itself").count()));
+    assert_eq!(heard, [BOATS - 1; BOATS], "{}", logs.join("\n"));
     let crossing = tracks(&mut watch, began);
     let least = least_distance(&crossing);
     println!("the least distance was {least:.1} m, in {:.0} s", began.elapsed().as_secs_f64() * SPEEDUP);
     assert!(crossing.iter().all(|track| track.made_good() > 200.0), "the watch missed much of the crossing");
     // Only the paused clock can be held to the whole clearance: a starved process hears of the others late.
     assert!(least > 2.0 * HULL_LENGTH, "{least}");
-    assert!(boats.iter_mut().any(|boat| boat.log.text().contains("to keep clear of")), "they never met");
+    assert!(logs.iter().any(|log| log.contains("to keep clear of")), "they never met");
 
     // Boat 2 has ended in the south-west, and the command is for due east, across the empty ring.
     let steer =

@@ -97,6 +97,18 @@ impl Lan {
         self.switch.ip(&[&format!("link set {} nomaster", host.port)]);
     }
 
+    /// During `work` the host is still heard, but gets nothing except broadcasts.
+    pub(crate) fn deafened(&self, host: &Host, work: impl FnOnce()) {
+        let deaf = "type bridge_slave learning off flood off mcast_flood off";
+        self.switch.ip(&[
+            &format!("link set {} {deaf}", host.port),
+            &format!("link set {} type bridge_slave fdb_flush", host.port),
+        ]);
+        work();
+        self.cut(host);
+        self.restore(host);
+    }
+
     pub(crate) fn restore(&self, host: &Host) {
         self.switch.ip(&[&format!("link set {} master switch", host.port)]);
     }

@@ -94,6 +94,7 @@ fn cyclone_recovers(link: impl Fn(&Lan) -> Host, config: &str, cut: Duration) {
     let lan = Lan::new();
     let (shore, boat) = (lan.host(), link(&lan));
     let (mut vehicle, mut cyclone) = (vehicle(&boat), Cyclone::start(&shore, config));
+    cyclone.process.tell("listen");
     cyclone.reads_speed(|_| true);
     cyclone.gets_under_way();
 
@@ -132,6 +133,32 @@ fn a_cyclone_consumer_reads_and_commands_again_after_a_cut_longer_than_its_lease
         ("a long cut, 20% loss and 500 ms", &|| cyclone_recovers(bad_link, &announcing, long)),
         ("a bystander is killed", &a_split_vehicle_sails_on_through_the_renewal_of_both_halves),
     ]);
+}
+
+#[test]
+#[ignore = "needs network namespaces, iproute2, and the Python that CYCLONE_PYTHON names, with the package cyclonedds"]
+fn a_volatile_cyclone_reader_gets_the_first_statuses_though_their_datagrams_are_lost() {
+    let lan = Lan::new();
+    let (shore, boat) = (lan.host(), lan.host());
+    let (mut vehicle, mut consumer) = (vehicle(&boat), Cyclone::start(&shore, ""));
+    let settle = |consumer: &mut Cyclone| {
+        consumer.process.output.skip();
+        (0..20).for_each(|_| _ = consumer.reads_speed(|_| true));
+    };
+    settle(&mut consumer);
+    // The heartbeat that greets the new reader is lost.
+    lan.deafened(&shore, || {
+        consumer.process.tell("listen");
+        std::thread::sleep(Duration::from_secs(1));
+    });
+    settle(&mut consumer);
+    lan.deafened(&shore, || {
+        consumer.process.tell("1");
+        vehicle.logs("took the vehicle");
+    });
+    for state in ["ISSUED", "COMMANDED", "EXECUTING"] {
+        consumer.process.says(&format!("status 1 {state}"));
+    }
 }
 
 /// The peer is the helm of a split vehicle, which reads the hull's reports and commands it.

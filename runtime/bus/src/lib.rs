@@ -9,6 +9,7 @@ mod interfaces;
 mod ledger;
 mod link;
 mod mirror;
+mod outgoing;
 mod raw;
 pub mod security;
 mod settings;
@@ -26,6 +27,8 @@ pub enum Error {
     Security(#[from] tideward_core::text::InputError),
     #[error("cannot join DDS: {0}")]
     Dds(#[from] rustdds::dds::CreateError),
+    #[error("cannot join DDS: the DDS library stopped while it was making a participant")]
+    Stalled,
     #[error("cannot set up the DDS sockets: {0}")]
     Io(#[from] std::io::Error),
 }

@@ -7,19 +7,20 @@ use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
 use futures_core::Stream;
-use rustdds::dds::{ReadResult, WriteError};
+use rustdds::dds::{CreateError, CreateResult, ReadResult};
 use rustdds::mio1::{Interest, Registry, Token};
 use rustdds::with_key::Sample;
 use rustdds::{
     DomainParticipant, DomainParticipantBuilder, DomainParticipantStatusEvent,
-    DomainParticipantStatusListener, GUID, Publisher, QosPolicies, RTPSEntity, ReadCondition, SampleInfo,
-    StatusEvented, Timestamp, TopicKind, no_key, with_key,
+    DomainParticipantStatusListener, GUID, QosPolicies, RTPSEntity, ReadCondition, SampleInfo, StatusEvented,
+    TopicKind, no_key, with_key,
 };
-use tideward_model::{Encoding, Topic};
+use tideward_model::Topic;
 
 use crate::interfaces::Interfaces;
 use crate::ledger::Ledger;
-use crate::raw::{self, Decoded, Encoded, HashesNeeded, Raw, RawKey};
+use crate::outgoing::Outgoing;
+use crate::raw::{self, Decoded, HashesNeeded, Raw, RawKey};
 use crate::{Error, Exchange, Settings};
 
 /// Readers have their index for a token.
@@ -34,7 +35,7 @@ pub(crate) type Participant = [u8; 12];
 
 pub(crate) struct Link {
     // Endpoints come first, so that they are dropped before their participant.
-    pub(crate) writers: Vec<Box<dyn AnyWriter>>,
+    pub(crate) writers: Vec<Outgoing>,
     readers: Vec<AnyReader>,
     listener: DomainParticipantStatusListener,
     participant: DomainParticipant,
@@ -52,7 +53,13 @@ pub(crate) fn participant_of(guid: GUID) -> Participant {
 }
 
 impl Link {
-    pub(crate) fn open(settings: &Settings, exchange: &Exchange, registry: &Registry) -> Result<Self, Error> {
+    /// `moved` is called for each endpoint.
+    pub(crate) fn open(
+        settings: &Settings,
+        exchange: &Exchange,
+        registry: &Registry,
+        moved: &dyn Fn(),
+    ) -> Result<Self, Error> {
         let interfaces = Interfaces::named(&settings.interfaces)?;
         // Readers are made only after this, so no command can have slipped in before the filter.
         let participant = interfaces.confining(|| {
@@ -69,6 +76,7 @@ impl Link {
         let mut listener = participant.status_listener();
         registry.register(listener.as_status_source_mio1(), EVENTS, Interest::READABLE)?;
         let dds_topic = |topic: &Topic, qos: &QosPolicies| {
+            moved();
             let kind = if topic.is_keyed() { TopicKind::WithKey } else { TopicKind::NoKey };
             participant.create_topic(topic.name.into(), topic.type_name().into(), qos, kind)
         };
@@ -77,12 +85,8 @@ impl Link {
         let (publisher, mut writers) = (participant.create_publisher(&QosPolicies::default())?, Vec::new());
         for outlet in exchange.outlets.lock().clone() {
             let qos = settings.offered(outlet.profile);
-            let make = match settings.encoding {
-                Encoding::Xcdr2 => writer::<7>,
-                Encoding::Xcdr2Appendable => writer::<9>,
-                Encoding::Xcdr1 | Encoding::Xcdr1Connext => writer::<1>,
-            };
-            writers.push(make(&publisher, &dds_topic(outlet.topic, &qos)?, qos)?);
+            let topic = dds_topic(outlet.topic, &qos)?;
+            writers.push(Outgoing::open(&publisher, &topic, qos, outlet.topic, settings.encoding)?);
         }
 
         let (subscriber, mut readers) = (participant.create_subscriber(&QosPolicies::default())?, Vec::new());
@@ -90,11 +94,12 @@ impl Link {
             let qos = settings.requested(inlet.endpoint.profile);
             let topic = dds_topic(inlet.topic(), &qos)?;
             readers.push(if inlet.topic().is_keyed() {
-                let mut reader = subscriber.create_datareader(&topic, Some(qos))?;
+                let mut reader = patiently(|| subscriber.create_datareader(&topic, Some(qos.clone())))?;
                 registry.register(&mut reader, Token(index), Interest::READABLE)?;
                 AnyReader::Keyed(reader)
             } else {
-                let mut reader = subscriber.create_datareader_no_key(&topic, Some(qos))?;
+                let mut reader =
+                    patiently(|| subscriber.create_datareader_no_key(&topic, Some(qos.clone())))?;
                 registry.register(&mut reader, Token(index), Interest::READABLE)?;
                 AnyReader::Keyless(reader)
             });
@@ -155,69 +160,20 @@ impl Link {
     }
 }
 
+/// `rustdds` refuses a reader while 100 others wait for its thread, as they can on a busy computer.
+fn patiently<R>(create: impl Fn() -> CreateResult<R>) -> CreateResult<R> {
+    for _ in 0..100 {
+        match create() {
+            Err(CreateError::Poisoned { .. }) => std::thread::sleep(Duration::from_millis(100)),
+            created => return created,
+        }
+    }
+    create()
+}
+
 pub(crate) type Taken = (SampleInfo, Sample<Raw, RawKey>);
 
 enum AnyReader {
     Keyed(with_key::DataReader<Raw, Decoded>),
     Keyless(no_key::DataReader<Raw, Decoded>),
-}
-
-/// A writer, whatever its encoding and whether or not its topic has a key.
-pub(crate) trait AnyWriter: Send {
-    fn id(&self) -> GUID;
-    /// False if the send window is full.
-    fn put(&self, sample: Sample<Raw, RawKey>) -> bool;
-    fn await_acknowledgements(&self, patience: Duration);
-}
-
-fn writer<const HEADER: u8>(
-    publisher: &Publisher,
-    topic: &rustdds::Topic,
-    qos: QosPolicies,
-) -> Result<Box<dyn AnyWriter>, Error> {
-    Ok(match topic.kind() {
-        TopicKind::WithKey => {
-            Box::new(publisher.create_datawriter::<Raw, Encoded<HEADER>>(topic, Some(qos))?)
-        }
-        TopicKind::NoKey => {
-            Box::new(publisher.create_datawriter_no_key::<Raw, Encoded<HEADER>>(topic, Some(qos))?)
-        }
-    })
-}
-
-fn had_room<T>(written: Result<(), WriteError<T>>) -> bool {
-    !matches!(written, Err(WriteError::WouldBlock { .. }))
-}
-
-impl<const HEADER: u8> AnyWriter for with_key::DataWriter<Raw, Encoded<HEADER>> {
-    fn id(&self) -> GUID {
-        self.guid()
-    }
-
-    fn put(&self, sample: Sample<Raw, RawKey>) -> bool {
-        match sample {
-            Sample::Value(raw) => had_room(self.write(raw, Some(Timestamp::now()))),
-            Sample::Dispose(key) => had_room(self.dispose(&key, Some(Timestamp::now()))),
-        }
-    }
-
-    fn await_acknowledgements(&self, patience: Duration) {
-        // It is the last thing before leaving, so there is nothing to do about a failure.
-        let _ = self.wait_for_acknowledgments(patience);
-    }
-}
-
-impl<const HEADER: u8> AnyWriter for no_key::DataWriter<Raw, Encoded<HEADER>> {
-    fn id(&self) -> GUID {
-        self.guid()
-    }
-
-    fn put(&self, sample: Sample<Raw, RawKey>) -> bool {
-        // `rustdds` cannot dispose on a topic without a key.
-        sample.value().is_none_or(|raw| had_room(self.write(raw, Some(Timestamp::now()))))
-    }
-
-    fn await_acknowledgements(&self, patience: Duration) {
-        let _ = self.wait_for_acknowledgments(patience);
-    }
 }

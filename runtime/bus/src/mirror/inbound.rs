@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rustdds::SampleInfo;
 use rustdds::with_key::Sample as Taken;
@@ -11,6 +11,7 @@ use tideward_model::Encoding;
 
 use super::lobby::Lobby;
 use crate::link::{Link, Participant, participant_of};
+use crate::outgoing;
 use crate::raw::{Raw, RawKey};
 use crate::{Exchange, Gone, Incoming, Origin, Reader, Sample};
 
@@ -103,7 +104,8 @@ impl Inbound {
                 }
             }
         }
-        for (index, origin, incoming) in self.lobby.release(Instant::now()) {
+        let is_acknowledged = |outlet: usize| links[writing].writers[outlet].is_acknowledged(Duration::ZERO);
+        for (index, origin, incoming) in self.lobby.release(Instant::now(), is_acknowledged) {
             if !self.has_departed(origin) {
                 self.deliver(index, incoming);
             }
@@ -128,7 +130,8 @@ impl Inbound {
             match links[link].take(index, inlet.topic(), room) {
                 Ok(taken) => {
                     let drained = taken.len() < room;
-                    for (info, sample) in taken {
+                    let said = taken.into_iter().filter(|taken| !outgoing::is_opening(inlet.topic(), taken));
+                    for (info, sample) in said {
                         let peer = participant_of(info.writer_guid());
                         match &sample {
                             Taken::Dispose(key) => links[link].ledger.disposed(index, &key.key),

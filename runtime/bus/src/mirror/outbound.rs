@@ -5,12 +5,10 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use rustdds::bytes::Bytes;
-use rustdds::with_key::Sample;
-use tideward_model::{Encoding, Key, Value};
+use tideward_model::{Encoding, Key};
 
 use crate::exchange::Endpoint;
 use crate::link::Link;
-use crate::raw::{Raw, RawKey};
 use crate::{Change, Exchange, Profile};
 
 /// Changes taken in one turn, so that reading is not starved.
@@ -113,7 +111,7 @@ impl Outbound {
     }
 
     /// False if changes are left, because a window is full.
-    pub(super) fn write(&mut self, link: &Link) -> bool {
+    pub(super) fn write(&mut self, link: &mut Link) -> bool {
         // All are encoded first, so that `rustdds` gets them close enough together to share a datagram.
         let mut encoded = Vec::new();
         for (index, change) in self.exchange.outbox.batch(BATCH) {
@@ -130,7 +128,7 @@ impl Outbound {
                     encoded.push((index, key, None))
                 }
                 // It cancels the command of an earlier process.
-                Change::Dispose(key) if endpoint.topic.name.trim_end_matches("Type").ends_with("Command") => {
+                Change::Dispose(key) if endpoint.topic.companion("CommandStatus").is_some() => {
                     encoded.push((index, key, None))
                 }
                 Change::Dispose(_) => {}
@@ -145,20 +143,14 @@ impl Outbound {
         self.behind.is_empty()
     }
 
-    fn flush(&mut self, index: usize, link: &Link) {
-        let Outlet { endpoint, backlog, .. } = &mut self.outlets[index];
+    fn flush(&mut self, index: usize, link: &mut Link) {
+        let (backlog, writer) = (&mut self.outlets[index].backlog, &mut link.writers[index]);
         while let Some((key, sample)) = backlog.front() {
-            let raw = match sample {
-                Some(bytes) => {
-                    Sample::Value(Raw { key: RawKey::default(), bytes: bytes.clone(), value: Value::Absent })
-                }
-                None => {
-                    let bytes =
-                        endpoint.topic.encode_key(&endpoint.topic.key_members(key), self.encoding).into();
-                    Sample::Dispose(RawKey { key: key.clone(), bytes, hashed: true })
-                }
+            let had_room = match sample {
+                Some(bytes) => writer.write(bytes),
+                None => writer.dispose(key),
             };
-            if !link.writers[index].put(raw) {
+            if !had_room {
                 return;
             }
             backlog.pop_front();

@@ -6,6 +6,7 @@ use tideward_core::actor::Doorbell;
 use tideward_model::{Key, Message, Topic, Wire, v6};
 use uuid::Uuid;
 
+use super::renewal::{HANDOVER_DELAY, OVERLAP, RENEWAL_INTERVAL};
 use super::*;
 use crate::{Incoming, Reader, Writer};
 
@@ -53,12 +54,6 @@ impl Side {
         self.writer.dispose(key.clone());
         (key.clone(), false)
     }
-
-    /// Brings the next stage of a renewal forward.
-    fn age(&mut self, by: Duration) {
-        self.mirror.opened -= by;
-        self.mirror.renew_at = self.mirror.renew_at.map(|_| Instant::now());
-    }
 }
 
 fn until(sides: &mut [Side; 2], what: &str, mut done: impl FnMut(&mut [Side; 2]) -> bool) {
@@ -90,7 +85,7 @@ fn commands_and_cancels_come_once_and_in_order_across_a_renewal() {
         // Commands go on before each stage and after it.
         for turn in 0..30 {
             if turn == 10 {
-                sides[0].age(wait);
+                sides[0].mirror.renewal.age(wait);
             }
             let command = sides[1].write(said.len() as u128);
             said.extend([command.clone(), sides[1].dispose(&command.0)]);
@@ -128,11 +123,24 @@ fn a_cancel_by_key_hash_is_heard_from_a_vendor_that_sends_them() {
     while sides[0].mirror.links[0].next_event().is_some() {}
     let said = [sides[1].write(1), sides[1].write(2)];
     until(&mut sides, "both commands", |[provider, _]| provider.heard == said);
-    let message = dispose_by_hash(sides[1].mirror.links[0].writers[0].id(), 3, &said[0].0);
+    let message = dispose_by_hash(sides[1].mirror.links[0].writers[0].id(), 4, &said[0].0);
     // The port of the domain's first participant, which is the provider.
     UdpSocket::bind("127.0.0.1:0").unwrap().send_to(&message, ("127.0.0.1", 7411 + 250 * DOMAIN)).unwrap();
     until(&mut sides, "the cancel", |[provider, _]| provider.heard.len() == 3);
     assert_eq!(sides[0].heard[2], (said[0].0.clone(), false));
+}
+
+#[test]
+fn no_service_hears_a_writer_s_opening_word() {
+    let mut sides = pair(34);
+    until(&mut sides, "the acknowledgement", |[provider, _]| {
+        provider.mirror.links[0].writers[0].is_acknowledged(Duration::ZERO)
+    });
+    // The same key from a service is no opening word.
+    let status = sides[0].write(0);
+    let said = [status.clone(), sides[0].dispose(&status.0)];
+    until(&mut sides, "the status", |[_, consumer]| consumer.heard.len() >= 2);
+    assert_eq!(sides[1].heard, said);
 }
 
 #[test]
