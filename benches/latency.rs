@@ -86,7 +86,7 @@ fn round(case: Case, length: Duration) -> [f64; 4] {
 }
 
 fn main() {
-    let [seconds, count] = dds::arguments([10.0, 3.0]);
+    let [seconds, count] = dds::arguments([3.0, 21.0]);
     let cases = [("bare", Case::Bare), ("all on", Case::Observed), ("1,000 commands/s", Case::Commanded)];
     let mut rounds = cases.map(|_| Vec::new());
     // Each goes first in turn, so that a drift in the machine's load favours none.
@@ -96,7 +96,7 @@ fn main() {
     println!(
         "the median of {count} rounds  fixes  median us  (least  most)  99th percentile us  commands completed"
     );
-    let [bare, observed, commanded] = [0, 1, 2].map(|case| {
+    let [bare, _, commanded] = [0, 1, 2].map(|case| {
         let (name, figure) =
             (cases[case].0, |index: usize| rounds[case].iter().map(move |round| round[index]));
         let (fixes, usual, slow) = (figure(0).sum::<f64>(), median(figure(1)), median(figure(2)));
@@ -105,12 +105,16 @@ fn main() {
         println!(
             "{name:>22}  {fixes:>5}  {usual:>9.1}  {least:>6.1} {most:>6.1}  {slow:>18.1}  {completed:>18}"
         );
-        [usual, slow]
+        slow
     });
-    let [idle, busy] = [bare[1] < 200.0, commanded[1] < 2000.0].map(verdict);
+    let [idle, busy] = [bare < 200.0, commanded < 2000.0].map(verdict);
     println!(
         "goals for the 99th percentile: under 200 us bare, {idle}; under 2,000 us with the commands, {busy}"
     );
-    let [usual, slow] = [0, 1].map(|index| 100.0 * (observed[index] / bare[index] - 1.0));
+    // The machine's speed drifts by more than the difference, so each round is set against its own bare one.
+    let [usual, slow] = [1, 2].map(|index| {
+        let growths = rounds[1].iter().zip(&rounds[0]).map(|(on, bare)| on[index] / bare[index] - 1.0);
+        100.0 * median(growths)
+    });
     println!("all on: {usual:+.1}% in the median and {slow:+.1}% in the 99th percentile; goal: under 20%");
 }

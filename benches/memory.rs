@@ -47,7 +47,7 @@ fn visitors(domain: u16, wanted: &dyn Fn() -> bool) {
 type Trace = (Vec<f64>, f64);
 
 /// Has `follow` watch a vehicle while the commands and the readers come.
-fn load(trial: &Trial, follow: impl FnOnce() -> Trace) -> Trace {
+fn load<T>(trial: &Trial, follow: impl FnOnce() -> T) -> T {
     let (mut commander, done) = (Commander::of_vectors(trial.domain), AtomicBool::new(false));
     // For discovery.
     sleep(Duration::from_secs(3));
@@ -70,9 +70,9 @@ struct Trial {
 
 fn in_real_time(trial: &Trial) -> Trace {
     let vehicle = Vehicle::start(trial.domain, &format!("sim.speedup = {SPEEDUP}"), &[]);
-    let (memory, _) = load(trial, || {
+    let memory = load(trial, || {
         let pauses = (0..ENTRIES).map(|_| sleep(trial.length / ENTRIES as u32));
-        (pauses.map(|()| vehicle.process.memory()[0]).collect(), 0.0)
+        pauses.map(|()| vehicle.process.memory()[0]).collect()
     });
     (memory, vehicle.metric(&["commands_total{", "umaa"]) + vehicle.metric(&["commands_refused"]))
 }

@@ -9,6 +9,7 @@ use tokio::runtime::Handle;
 use tokio::sync::Notify;
 
 use crate::Moment;
+pub use crate::lane::when_idle;
 use crate::lane::{Berth, Errand};
 
 /// An actor that is in one step for this many seconds has hung.

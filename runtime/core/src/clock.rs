@@ -85,6 +85,7 @@ const NOT_HELD: u64 = u64::MAX;
 pub struct WallHold<'a>(&'a AtomicU64);
 
 impl Drop for WallHold<'_> {
+    #[inline]
     fn drop(&mut self) {
         self.0.store(NOT_HELD, Ordering::Relaxed);
     }
@@ -130,6 +131,7 @@ impl Clock {
     }
 
     /// Fixes [`Self::wall_at_start`], so that a step that is recorded and its replay read the same times.
+    #[inline]
     pub fn hold_wall(&self, at_start: WallTime) -> WallHold<'_> {
         self.held_epoch.store(at_start.0.to_bits(), Ordering::Relaxed);
         WallHold(&self.held_epoch)

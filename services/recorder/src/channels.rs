@@ -56,19 +56,28 @@ pub(crate) fn tap(vessel: &Vessel, tape: &Arc<Tape>) -> BTreeMap<&'static str, R
     taps.input("/driver/applied", |vessel| &vessel.applied);
 
     taps.decision(IN_HAND, &vessel.in_hand, |order| InHand { order: order.id, pace: order.pace });
-    taps.decision(WANTED, &vessel.wanted, Clone::clone);
-    taps.decision(PROGRESS, &vessel.progress, Clone::clone);
+    taps.late_decision(WANTED, &vessel.wanted);
+    taps.late_decision(PROGRESS, &vessel.progress);
     taps.decision("/helm/verdict", &vessel.verdict, |(order, outcome)| Status::ended(*order, outcome));
     taps.decision("/guard/limits", &vessel.limits, Clone::clone);
-    taps.decision(ALLOWED, &vessel.allowed, Clone::clone);
+    taps.late_decision(ALLOWED, &vessel.allowed);
     taps.decision(AVOIDANCE, &vessel.avoidance, Clone::clone);
-    taps.decision(DEMAND, &vessel.demand, Clone::clone);
+    taps.late_decision(DEMAND, &vessel.demand);
 
     taps.navigation();
     taps.orders();
     let tape = tape.clone();
     vessel.health.tap(move |report| note(&tape, HEALTH, Keep::Latest, Troubles::of(report)));
     taps.roles
+}
+
+/// Every topic that [`tap`] taps late: those that each fix changes.
+pub(crate) fn tell_late(vessel: &Vessel) {
+    vessel.nav.tell_late();
+    vessel.progress.tell_late();
+    vessel.wanted.tell_late();
+    vessel.allowed.tell_late();
+    vessel.demand.tell_late();
 }
 
 pub(crate) fn tap_exchange(exchange: &Arc<Exchange>, tape: &Arc<Tape>) {
@@ -86,6 +95,7 @@ pub(crate) fn tap_exchange(exchange: &Arc<Exchange>, tape: &Arc<Tape>) {
     );
 }
 
+#[inline(always)]
 fn note(tape: &Tape, channel: &'static str, keep: Keep, value: impl Form + Send + 'static) {
     tape.note(move || Message::new(channel, keep, &value));
 }
@@ -138,6 +148,15 @@ impl Taps<'_> {
         self.roles.insert(channel, Role::Decision);
     }
 
+    fn late_decision<T: Form + Clone + Send + 'static>(&mut self, channel: &'static str, topic: &Latest<T>) {
+        let tape = self.tape.clone();
+        topic.tap_late(&self.tape.stamper, move |stamp, value| {
+            let value = value.clone();
+            tape.push(Some(stamp), move |_, emit| emit(Message::new(channel, Keep::Latest, &value)));
+        });
+        self.roles.insert(channel, Role::Decision);
+    }
+
     fn state<T: Clone, F: Form + Send + 'static>(
         &self,
         channel: &'static str,
@@ -150,8 +169,8 @@ impl Taps<'_> {
 
     fn navigation(&mut self) {
         let tape = self.tape.clone();
-        self.vessel.nav.tap(move |&nav| {
-            tape.push(move |about, emit| {
+        self.vessel.nav.tap_late(&self.tape.stamper, move |stamp, &nav| {
+            tape.push(Some(stamp), move |about, emit| {
                 emit(Message::new(NAVIGATION, Keep::Latest, &nav));
                 nav.iter().for_each(|nav| emit(Message::location(POSITION, nav, about)));
             });

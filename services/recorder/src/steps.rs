@@ -1,9 +1,10 @@
 //! Notes when an actor steps, so that a replay can show it the same things in the same order.
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
+use std::task::Waker;
 
-use parking_lot::Mutex;
-use tideward_core::actor::{Spec, Task};
+use tideward_core::actor::{Spec, Task, when_idle};
 use tideward_core::{Moment, WallTime};
 
 use crate::channels::{CLOCK, STEPS};
@@ -13,68 +14,63 @@ use crate::tape::Tape;
 
 /// Seconds by which the computer's clock may stray before the actors that are followed see it.
 const WALL_SLACK: f64 = 0.05;
-/// It is looked at this often, in seconds, and not in every step.
+/// It is looked at this often, in real seconds, and not in every step.
 const WALL_PERIOD: f64 = 0.05;
 
-pub(crate) struct Steps {
-    tape: Arc<Tape>,
-    /// The wall time at the start as it was last recorded, and when to look again.
-    wall: Mutex<(WallTime, Moment)>,
+pub(crate) fn follow(actor: Spec, tape: &Arc<Tape>) -> Spec {
+    // An actor is followed for as long as the process lives, and a step then need not count references.
+    let (tape, name) = (tape.clone(), &*actor.name().to_owned().leak());
+    actor.wrapped(move |task| {
+        Box::new(Followed {
+            task,
+            name,
+            phase: Phase::Start,
+            tape: tape.clone(),
+            gather: tape.clone().into(),
+        })
+    })
 }
 
-impl Steps {
-    pub(crate) fn new(tape: &Arc<Tape>, epoch: WallTime) -> Arc<Self> {
-        Arc::new(Self { tape: tape.clone(), wall: Mutex::new((epoch, Moment::default())) })
-    }
-
-    pub(crate) fn follow(self: &Arc<Self>, actor: Spec) -> Spec {
-        let (steps, name) = (self.clone(), Arc::<str>::from(actor.name()));
-        actor.wrapped(move |task| {
-            Box::new(Followed { task, name: name.clone(), phase: Phase::Start, steps: steps.clone() })
-        })
-    }
-
-    fn epoch(&self, now: Moment) -> WallTime {
-        let (recorded, due) = &mut *self.wall.lock();
-        if now >= *due {
-            *due = now + WALL_PERIOD;
-            // It is read from two clocks, and a pause between them can only make it seem earlier.
-            let epoch = self.tape.clock.wall_at_start().max(self.tape.clock.wall_at_start());
-            if (epoch - *recorded).abs() > WALL_SLACK {
-                *recorded = epoch;
-                self.tape.note(move || Message::new(CLOCK, Keep::Latest, &Epoch { epoch }));
-            }
+#[inline(always)]
+fn epoch(tape: &Tape, now: Moment) -> WallTime {
+    let (recorded, due) = &mut *tape.wall.lock();
+    if now >= *due {
+        let (clock, strays) =
+            (&tape.stamper.clock, |epoch: &WallTime| (*epoch - *recorded).abs() > WALL_SLACK);
+        *due = now + clock.real_seconds(WALL_PERIOD);
+        // It is read from two clocks, and a pause between them can only make it seem earlier.
+        let first = Some(clock.wall_at_start()).filter(strays);
+        if let Some(epoch) = first.map(|first| first.max(clock.wall_at_start())).filter(strays) {
+            *recorded = epoch;
+            tape.note(move || Message::new(CLOCK, Keep::Latest, &Epoch { epoch }));
         }
-        *recorded
     }
+    *recorded
 }
 
 struct Followed {
     task: Box<dyn Task>,
-    name: Arc<str>,
+    name: &'static str,
     phase: Phase,
-    steps: Arc<Steps>,
-}
-
-/// Notes the step when it ends, by a panic too.
-struct Underway<'a>(&'a Tape, Option<Step>);
-
-impl Drop for Underway<'_> {
-    fn drop(&mut self) {
-        if let Some(step) = self.1.take() {
-            let step = Step { crashed: std::thread::panicking().then_some(true), ..step };
-            self.0.note(move || Message::new(STEPS, Keep::Not, &step));
-        }
-    }
+    tape: Arc<Tape>,
+    /// Copies what the step published, before the next fix would have to.
+    gather: Waker,
 }
 
 impl Followed {
+    /// Notes the step when it ends, by a panic too.
+    #[inline(always)]
     fn noted<R>(&mut self, at: Moment, phase: Phase, work: impl FnOnce(&mut dyn Task) -> R) -> R {
-        let tape = &*self.steps.tape;
-        let _held = tape.clock.hold_wall(self.steps.epoch(at));
-        let step = Step { actor: self.name.clone(), at, phase, first: tape.next_sequence(), crashed: None };
-        let _underway = Underway(tape, Some(step));
-        work(&mut *self.task)
+        let (tape, name) = (&*self.tape, self.name);
+        let _held = tape.stamper.clock.hold_wall(epoch(tape, at));
+        let first = tape.stamper.next_sequence();
+        let outcome = catch_unwind(AssertUnwindSafe(|| work(&mut *self.task)));
+        let crashed = outcome.is_err().then_some(true);
+        tape.note(move || {
+            Message::new(STEPS, Keep::Not, &Step { actor: name.into(), at, phase, first, crashed })
+        });
+        when_idle(&self.gather);
+        outcome.unwrap_or_else(|panic| resume_unwind(panic))
     }
 }
 

@@ -16,6 +16,7 @@ use std::task::Waker;
 
 use parking_lot::{Mutex, MutexGuard};
 
+pub use self::deferred::when_idle;
 pub(crate) use self::lookout::watch;
 use self::rota::Rota;
 pub(crate) use self::worker::{Errand, Worker};

@@ -56,7 +56,7 @@ pub fn verify(
     }
     let vessel = Vessel::new(hull, Clock::real(recording.about.speedup));
     let actors = actors(&vessel).into_iter().map(|spec| (spec.name().to_owned(), (spec, None))).collect();
-    let tape = Arc::new(Tape::new(&vessel.clock, usize::MAX));
+    let tape = Arc::new(Tape::new(&vessel, recording.about.epoch, usize::MAX));
     let mut replay = Replay {
         roles: channels::tap(&vessel, &tape),
         about: &recording.about,

@@ -19,9 +19,8 @@ use tideward_bus::Exchange;
 use tideward_core::Vessel;
 use tideward_core::actor::Spec;
 
-use crate::steps::Steps;
 use crate::tape::Tape;
-use crate::{About, Settings, channels};
+use crate::{About, Settings, channels, steps};
 
 const ALERT: &str = "recorder";
 /// About three minutes of a vehicle under way.
@@ -38,7 +37,6 @@ pub struct Recorder {
     vessel: Arc<Vessel>,
     exchange: Arc<Exchange>,
     tape: Arc<Tape>,
-    steps: Arc<Steps>,
     simulated: bool,
     destination: Destination,
     /// Here until a thread has it.
@@ -56,11 +54,11 @@ impl Recorder {
         destination: Destination,
         settings: &Settings,
     ) -> Self {
-        let tape = Arc::new(Tape::new(&vessel.clock, if about.simulated { usize::MAX } else { BACKLOG }));
+        let tape =
+            Arc::new(Tape::new(vessel, about.epoch, if about.simulated { usize::MAX } else { BACKLOG }));
         Self {
             vessel: vessel.clone(),
             exchange: exchange.clone(),
-            steps: Steps::new(&tape, about.epoch),
             simulated: about.simulated,
             scribe: Mutex::new(Some(Scribe::new(
                 &tape,
@@ -81,7 +79,7 @@ impl Recorder {
 
     /// Records each step of an actor that a replay is to run.
     pub fn follow(&self, actor: Spec) -> Spec {
-        self.steps.follow(actor)
+        steps::follow(actor, &self.tape)
     }
 
     /// Begins to record. In real time, a disk that is full or has failed is an alert and no error.

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use tideward_core::health::Health;
 use tideward_core::order::OrderId;
+use tideward_core::topic::Stamp;
 use tideward_core::{Moment, WallTime};
 
 use super::Destination;
@@ -21,6 +22,8 @@ use crate::tape::{Take, Tape};
 const CHUNK_BYTES: u64 = 1 << 20;
 /// As many as can wait for the helm. Only a gap, which may hide the end of one, lets more pile up.
 const OPEN_ORDERS: usize = 2048;
+/// More than gather between two flushes.
+const USUAL_TAKES: usize = 1024;
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Slot {
@@ -41,6 +44,8 @@ pub(super) struct Scribe {
     /// What the next file repeats, so that it can be read on its own.
     kept: BTreeMap<Slot, (Message, u32)>,
     takes: Vec<Take>,
+    /// Of the last that was written.
+    last: Stamp,
 }
 
 impl Scribe {
@@ -62,6 +67,7 @@ impl Scribe {
             full_at: u64::MAX,
             kept: BTreeMap::new(),
             takes: Vec::new(),
+            last: Stamp { at: Moment::default(), sequence: 0 },
         }
     }
 
@@ -91,22 +97,30 @@ impl Scribe {
     /// Writes down all that waits. The last of it may stay in memory until [`Self::flush`].
     pub(super) fn catch_up(&mut self) -> io::Result<()> {
         let (mut takes, about) = (std::mem::take(&mut self.takes), self.about.clone());
-        let (dropped, mut last, mut written) = (self.tape.swap(&mut takes), None, Ok(()));
-        for Take { at, sequence, draft } in takes.drain(..) {
+        let (dropped, mut written) = (self.tape.swap(&mut takes), Ok(()));
+        for Take { stamp: Stamp { at, sequence }, draft } in takes.drain(..) {
             draft(&about, &mut |message| {
                 if written.is_ok() {
                     written = self.write(message, at, sequence);
                 }
             });
-            last = Some((at, sequence));
+            self.last = Stamp { at, sequence };
         }
+        // The room that a burst took is given back.
+        takes.shrink_to(USUAL_TAKES);
         self.takes = takes;
         written?;
-        let Some((at, sequence)) = last.filter(|_| dropped > 0) else { return Ok(()) };
+        if dropped == 0 {
+            return Ok(());
+        }
         if (0..dropped).filter(|_| self.health.count("recorder_messages_dropped")).count() > 0 {
             tracing::warn!(dropped, "the disk is not keeping up: the recording has a gap");
         }
-        self.write(Message::new(GAPS, Keep::Not, &Gap { dropped }), at, sequence.wrapping_add(1))
+        self.write(
+            Message::new(GAPS, Keep::Not, &Gap { dropped }),
+            self.last.at,
+            self.last.sequence.wrapping_add(1),
+        )
     }
 
     fn write(&mut self, message: Message, at: Moment, sequence: u32) -> io::Result<()> {

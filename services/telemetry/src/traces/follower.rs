@@ -120,6 +120,8 @@ struct Book {
     in_hand: Option<OrderId>,
     /// The order whose first demand is on its way to the driver.
     demanding: Option<OrderId>,
+    /// The last to have reached the driver. Its many later steps need no looking up.
+    settled: Option<OrderId>,
 }
 
 impl Book {
@@ -138,7 +140,7 @@ impl Book {
 
     /// Notes `value` if it is the first of its actor's for `order`, and says whether it was.
     fn saw(&mut self, order: Option<OrderId>, value: First, clock: &Clock) -> bool {
-        let followed = order.and_then(|order| self.orders.get_mut(&order));
+        let followed = order.filter(|_| order != self.settled).and_then(|order| self.orders.get_mut(&order));
         let Some(followed) = followed.filter(|followed| followed.reached < value.rank()) else {
             return false;
         };
@@ -178,7 +180,9 @@ pub(crate) fn actor(vessel: &Arc<Vessel>, observer: &Observer) -> Spec {
     });
     tap(&vessel.applied, &book, clock, |book, effort, clock| {
         let order = book.demanding.take();
-        book.saw(order, First::Driver(*effort), clock);
+        if book.saw(order, First::Driver(*effort), clock) {
+            book.settled = order;
+        }
     });
     let journal = vessel.journal.subscribe(&bell);
     let follower = Follower { vessel: vessel.clone(), observer: observer.clone(), journal, book };

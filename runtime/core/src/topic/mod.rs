@@ -1,54 +1,16 @@
 //! Typed in-process topics. They outlive the actors that use them, so a restart loses no message.
 
+mod tap;
+
 use std::collections::VecDeque;
-use std::fmt;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
+use self::tap::Late;
+pub use self::tap::{Stamp, Stamper, Tap};
 use crate::actor::Doorbell;
-
-/// Where the recorder and telemetry listen: each listener leads to the next. With none it costs one load.
-pub struct Tap<T>(OnceLock<Box<(Listener<T>, Tap<T>)>>);
-
-type Listener<T> = Box<dyn Fn(&T) + Send + Sync>;
-
-impl<T> Tap<T> {
-    /// Adds a listener for life, which is called on the thread of whatever it hears and must not wait.
-    pub fn open(&self, listener: impl Fn(&T) + Send + Sync + 'static) {
-        let (mut tap, mut new) = (self, Some(Box::new(listener) as Listener<T>));
-        while new.is_some() {
-            tap = &tap
-                .0
-                .get_or_init(|| Box::new((new.take().expect("it has no place yet"), Self::default())))
-                .1;
-        }
-    }
-
-    pub fn is_open(&self) -> bool {
-        self.0.get().is_some()
-    }
-
-    pub fn tell(&self, value: &T) {
-        if let Some(link) = self.0.get() {
-            (link.0)(value);
-            link.1.tell(value);
-        }
-    }
-}
-
-impl<T> Default for Tap<T> {
-    fn default() -> Self {
-        Self(OnceLock::new())
-    }
-}
-
-impl<T> fmt::Debug for Tap<T> {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Tap").field("open", &self.is_open()).finish()
-    }
-}
 
 /// A stream of state, of which only the latest value is kept.
 #[derive(Debug)]
@@ -62,6 +24,17 @@ struct Slot<T> {
     value: Option<T>,
     version: u64,
     subscribers: Vec<(Doorbell, Subscription)>,
+    late: Option<Late<T>>,
+}
+
+impl<T> Slot<T> {
+    fn tell_late(&mut self) {
+        if let Some(late) = &mut self.late
+            && let Some(stamp) = late.untold.take()
+        {
+            (late.listener)(stamp, &self.value);
+        }
+    }
 }
 
 /// Lets a subscriber that has no use for a topic just now sleep through it.
@@ -81,7 +54,7 @@ pub struct Seen(u64);
 impl<T> Default for Latest<T> {
     fn default() -> Self {
         Self {
-            slot: Mutex::new(Slot { value: None, version: 0, subscribers: Vec::new() }),
+            slot: Mutex::new(Slot { value: None, version: 0, subscribers: Vec::new(), late: None }),
             tap: Tap::default(),
         }
     }
@@ -103,6 +76,18 @@ impl<T: Clone> Latest<T> {
         self.tap.open(listener);
     }
 
+    /// Like [`Self::tap`], but `listener` is shown each value only by [`Self::tell_late`], or as it is replaced.
+    /// There is room for one.
+    pub fn tap_late(&self, stamper: &Arc<Stamper>, listener: impl Fn(Stamp, &Option<T>) + Send + 'static) {
+        let mut slot = self.slot.lock();
+        let untold = slot.value.is_some().then(|| stamper.stamp());
+        slot.late = Some(Late { stamper: stamper.clone(), untold, listener: Box::new(listener) });
+    }
+
+    pub fn tell_late(&self) {
+        self.slot.lock().tell_late();
+    }
+
     pub fn publish(&self, value: T) {
         self.replace(Some(value));
     }
@@ -114,8 +99,12 @@ impl<T: Clone> Latest<T> {
 
     fn replace(&self, value: Option<T>) {
         let mut slot = self.slot.lock();
+        slot.tell_late();
         slot.value = value;
         slot.version += 1;
+        if let Some(late) = &mut slot.late {
+            late.untold = Some(late.stamper.stamp());
+        }
         self.tap.tell(&slot.value);
         for (bell, Subscription(listening)) in &slot.subscribers {
             if listening.load(Ordering::Relaxed) {
@@ -218,6 +207,7 @@ impl<T> Queue<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Clock;
 
     #[test]
     fn a_reader_gets_the_latest_value_once() {
@@ -227,15 +217,19 @@ mod tests {
         assert_eq!([topic.fresh(&mut seen), topic.fresh(&mut seen), topic.get()], [Some(2), None, Some(2)]);
     }
 
-    #[test]
-    fn every_listener_of_a_tap_is_told_in_turn() {
-        let (tap, heard) = (Tap::default(), Arc::new(Mutex::new(Vec::new())));
-        for listener in 1..=3 {
-            let heard = heard.clone();
-            tap.open(move |value| heard.lock().push(listener * value));
-        }
-        tap.tell(&10);
-        assert_eq!(*heard.lock(), [10, 20, 30]);
+    #[tokio::test(start_paused = true)]
+    async fn a_late_listener_is_shown_every_value_once_with_the_stamp_of_its_publishing() {
+        let (topic, heard) = (Latest::default(), Arc::new(Mutex::new(Vec::new())));
+        let (stamper, listening) = (Arc::new(Stamper::new(&Clock::simulated())), heard.clone());
+        topic.publish('a');
+        topic.tap_late(&stamper, move |stamp, value| listening.lock().push((stamp.sequence, *value)));
+        stamper.stamp();
+        topic.clear();
+        topic.publish('b');
+        stamper.stamp();
+        assert_eq!(heard.lock().len(), 2);
+        (0..2).for_each(|_| topic.tell_late());
+        assert_eq!(*heard.lock(), [(0, Some('a')), (2, None), (3, Some('b'))]);
     }
 
     #[test]
