@@ -19,7 +19,7 @@ use dds::verdict;
 
 const SPEEDUP: f64 = 100.0;
 const PARTS: usize = 10;
-/// Megabytes by which the most of the last third may exceed the most before it.
+/// Megabytes by which the last three tenths may exceed the rest, in their least and in their most.
 const FLAT: f64 = 1.0;
 
 /// Plays the readers of a domain, for as long as they are wanted.
@@ -88,11 +88,15 @@ fn for_a_week(trial: &Trial) -> Trace {
 
 fn row((memory, ended): &Trace, commands: f64) -> String {
     let most = |megabytes: &[f64]| megabytes.iter().copied().fold(0.0, f64::max);
-    let peaks: Vec<_> = memory.chunks(ENTRIES / PARTS).map(most).collect();
-    let (earlier, last) = peaks.split_at(PARTS - PARTS / 3);
-    let growth = most(last) - most(earlier);
-    let peaks: String = peaks.iter().map(|peak| format!("{peak:>6.1}")).collect();
-    format!("{peaks}  {growth:>+6.1}  {:>6}  {ended:>7}", verdict(growth <= FLAT && *ended == commands))
+    let least = |megabytes: &[f64]| megabytes.iter().copied().fold(f64::MAX, f64::min);
+    let line = |extreme: &dyn Fn(&[f64]) -> f64| {
+        let tenths: Vec<_> = memory.chunks(ENTRIES / PARTS).map(extreme).collect();
+        let (earlier, last) = tenths.split_at(PARTS - PARTS / 3);
+        let growth = most(last) - most(earlier);
+        let tenths: String = tenths.iter().map(|megabytes| format!("{megabytes:>6.1}")).collect();
+        format!("{tenths}  {growth:>+6.1}  {:>6}", verdict(growth <= FLAT && *ended == commands))
+    };
+    format!("{}  {ended:>7}\n{:>12}{}", line(&most), "", line(&least))
 }
 
 fn main() {
@@ -103,7 +107,10 @@ fn main() {
         false => (in_real_time, seconds * SPEEDUP),
     };
     println!("{commands} commands in {:.2} simulated days", simulated / 86_400.0);
-    println!("{:>12}{:>60}  growth    goal    ended", "readers", "most resident MB in each tenth of the run");
+    println!(
+        "{:>12}{:>60}  growth    goal    ended",
+        "readers", "most and least resident MB in each tenth of the run"
+    );
     let kinds: [(_, _, Readers); 3] =
         [("none", 105, |_, _| {}), ("slow", 106, slow_reader), ("come and go", 107, visitors)];
     scope(|scope| {

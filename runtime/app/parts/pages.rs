@@ -11,12 +11,7 @@ use nix::libc::{MADV_DONTNEED, madvise};
 /// Returns the freed heap, and unmaps the clean pages of those files. They stay in the page cache,
 /// and a use maps them again.
 pub(crate) fn release() {
-    #[cfg(target_env = "gnu")]
-    #[allow(unsafe_code)]
-    // SAFETY: it takes the allocator's own locks, and gives back only memory that is free.
-    unsafe {
-        nix::libc::malloc_trim(0);
-    }
+    tideward_bus::trim_heap();
     let smaps = std::fs::read_to_string("/proc/self/smaps").unwrap_or_default();
     for range in unchanged(&smaps) {
         // SAFETY: the range is read-only and has no page of its own, so it reads the same from its file again.

@@ -5,6 +5,7 @@
 mod actor;
 mod depths;
 mod exchange;
+mod heap;
 mod interfaces;
 mod ledger;
 mod link;
@@ -16,6 +17,7 @@ mod settings;
 
 pub use actor::{ACTOR, actor, offline_actor};
 pub use exchange::{Change, Exchange, Gone, Incoming, Origin, Reader, Sample, Writer};
+pub use heap::trim_heap;
 pub use settings::{Profile, Settings};
 
 /// Why the bus could not be joined.

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use rustdds::mio1::Registry;
 
 use crate::link::Link;
-use crate::{Error, Exchange, Settings};
+use crate::{Error, Exchange, Settings, trim_heap};
 
 /// With no new endpoint for this long, an opening is abandoned. `rustdds` gives its own start 10 s.
 const STALL: Duration = Duration::from_secs(12);
@@ -76,8 +76,13 @@ pub(super) fn open(
 }
 
 /// If there is no thread to be had, it is closed on this one.
+///
+/// Each participant has new threads, and so new arenas of the allocator, which would each keep the most that it ever held.
 pub(super) fn close(link: Link) {
-    let _ = Builder::new().name("bus-closing".into()).spawn(move || drop(link));
+    let _ = Builder::new().name("bus-closing".into()).spawn(move || {
+        drop(link);
+        trim_heap();
+    });
 }
 
 #[cfg(test)]

@@ -29,6 +29,8 @@ const UNKNOWN_VENDOR: [u8; 2] = [0, 0];
 const RETRY: Duration = Duration::from_millis(10);
 /// How long a last word may wait for its acknowledgement.
 const FAREWELL: Duration = Duration::from_secs(1);
+/// A `rustdds` reader loses what it has acknowledged and not yet taken, once its writer has left.
+const LINGER: Duration = Duration::from_millis(200);
 
 /// Its times are real, like DDS leases, however fast the vehicle's clock runs.
 pub(crate) struct Mirror {
@@ -180,6 +182,9 @@ impl Mirror {
         self.outbound.write(link);
         for writer in &link.writers {
             writer.is_acknowledged(until.saturating_duration_since(Instant::now()));
+        }
+        if link.peers.values().any(|vendor| [RUSTDDS_VENDOR, UNKNOWN_VENDOR].contains(vendor)) {
+            std::thread::sleep(LINGER);
         }
     }
 }
