@@ -100,7 +100,7 @@ fn campaign(count: u64, first: u64) -> bool {
 
 fn main() -> ExitCode {
     std::panic::set_hook(Box::new(|panic| {
-        if panic.payload_as_str() != Some("a rehearsed crash") {
+        if panic.payload_as_str() != Some(tideward_core::actor::REHEARSED_CRASH) {
             eprintln!("{panic}");
             PANICS.with_borrow_mut(|panics| panics.push(panic.to_string()));
         }

@@ -155,6 +155,15 @@ impl Mock {
         (Self(afloat), format!("driver.mavlink.address={address}"))
     }
 
+    /// The same over UDP in real time, on a thread that ends with the last of the three.
+    pub(super) fn for_a_process(boat: Boat) -> (Self, String, impl Sized) {
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+        let (mock, address) = runtime.block_on(async { Self::alone("udpout", boat, 0.0) });
+        let (afloat, sunk) = tokio::sync::oneshot::channel::<()>();
+        std::thread::spawn(move || runtime.block_on(sunk));
+        (mock, address, afloat)
+    }
+
     /// Over UDP with no loss, once there is navigation.
     pub(super) async fn ready(boat: Boat, settings: &[&str]) -> (Self, Bench) {
         let (mock, mut bench) = Self::launch("udpout", boat, 0.0, None, settings).await;

@@ -4,6 +4,7 @@ mod ardupilot;
 mod boat;
 mod cable;
 mod links;
+mod recorded;
 mod restart;
 mod settings;
 mod signing;

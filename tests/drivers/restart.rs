@@ -9,11 +9,7 @@ use crate::restart::{Berth, eventually, has_had_no_order};
 
 #[test]
 fn a_boat_left_in_guided_is_sent_stops_by_the_next_process_but_not_after_a_clean_stop() {
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
-    let (mock, address) = runtime.block_on(async { Mock::alone("udpout", Boat::rover(), 0.0) });
-    let (_afloat, sunk) = tokio::sync::oneshot::channel::<()>();
-    std::thread::spawn(move || runtime.block_on(sunk));
-
+    let (mock, address, _afloat) = Mock::for_a_process(Boat::rover());
     let berth = Berth::new(151, &["driver.kind=mavlink", &address]);
     let life = berth.run("");
     eventually(|| Some(life.go(0.0, 500.0, 2.0)).filter(|why| !why.is_empty()).map_or(Ok(()), Err));

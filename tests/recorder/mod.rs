@@ -17,7 +17,7 @@ fn replay(folder: &Path, words: &str) -> Output {
 
 /// The summary of a recording in which every decision is made again to the last bit.
 #[track_caller]
-fn verified(folder: &Path, words: &str) -> Json {
+pub(crate) fn verified(folder: &Path, words: &str) -> Json {
     let output = replay(folder, &format!("{words} --verify --json"));
     assert!(output.status.success(), "{}", stderr(&output));
     let summary: Json = serde_json::from_slice(&output.stdout).unwrap();

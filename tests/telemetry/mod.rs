@@ -6,25 +6,13 @@ mod prometheus;
 mod reports;
 mod traces;
 
-use std::fs::File;
-use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
+use std::process::Command;
 
-use nix::sys::signal::{Signal, kill};
-use nix::unistd::Pid;
+use nix::sys::signal::Signal;
 use tempfile::TempDir;
 
 use crate::harness::{Chart, tideward};
-
-/// A process that is ended when the test is.
-struct Process(Child);
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
-}
+use crate::process::{PATIENCE, Process};
 
 /// `tideward run` at the harbour, on a DDS domain of its own.
 struct Running {
@@ -52,15 +40,7 @@ impl Running {
             std::fs::write(&path, steps).unwrap();
             command.arg(path);
         }
-        let log = File::create(folder.path().join("log")).unwrap();
-        let mut running = Self {
-            process: Process(command.stdout(Stdio::piped()).stderr(log).spawn().unwrap()),
-            domain,
-            folder,
-        };
-        let ready = BufReader::new(running.process.0.stdout.take().unwrap()).lines().next();
-        assert!(ready.is_some_and(|line| line.unwrap().starts_with("ready")), "{}", running.log());
-        running
+        Self { process: Process::until(&mut command, "ready"), domain, folder }
     }
 
     /// Another `tideward` on its domain.
@@ -70,12 +50,14 @@ impl Running {
         command
     }
 
-    fn log(&self) -> String {
-        std::fs::read_to_string(self.folder.path().join("log")).unwrap()
+    fn log(&mut self) -> String {
+        self.process.log.text()
     }
 
+    /// Its log is whole afterwards.
     fn stop(&mut self) {
-        kill(Pid::from_raw(self.process.0.id() as i32), Signal::SIGTERM).unwrap();
-        assert!(self.process.0.wait().unwrap().success(), "{}", self.log());
+        let status = self.process.end(Signal::SIGTERM);
+        self.process.log.find(PATIENCE, |_| false);
+        assert_eq!(status, Some(0), "{}", self.log());
     }
 }

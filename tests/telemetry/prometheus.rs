@@ -3,14 +3,15 @@
 use std::fs::{self, File};
 use std::net::TcpListener;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::time::Duration;
 
 use serde_json::Value as Json;
 
+use super::Running;
 use super::collector::eventually;
-use super::{Process, Running};
 use crate::harness::{Chart, stderr};
+use crate::process::Process;
 
 fn monitoring(file: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("deploy/monitoring").join(file)
@@ -55,8 +56,8 @@ fn start_prometheus(folder: &Path, vehicle: &str, address: &str) -> Process {
     fs::copy(monitoring("alerts.yml"), folder.join("alerts.yml")).unwrap();
     let mut command = Command::new("prometheus");
     command.current_dir(folder).args(["--config.file=prometheus.yml", "--storage.tsdb.path=data"]);
-    command.arg(format!("--web.listen-address={address}")).stderr(Stdio::null());
-    Process(command.spawn().expect("prometheus is installed"))
+    command.arg(format!("--web.listen-address={address}"));
+    Process::start(&mut command)
 }
 
 #[test]
@@ -78,7 +79,7 @@ fn prometheus_scrapes_a_vehicle_and_every_query_of_the_dashboard_has_data() {
         "sim.faults=[{at=5,kind='crash',actor='contacts'}]",
     ];
     let mut vehicle = Running::start(145, Some(&mission.concat()), &settings, &[]);
-    let _peer = Process(vehicle.peer("echo HealthReportType").stdout(Stdio::null()).spawn().unwrap());
+    let _peer = Process::start(&mut vehicle.peer("echo HealthReportType"));
     let folder = tempfile::tempdir().unwrap();
     let _prometheus = start_prometheus(folder.path(), &console, &address);
 

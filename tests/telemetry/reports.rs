@@ -1,11 +1,9 @@
-use std::io::{BufRead, BufReader};
-use std::process::Stdio;
-
 use serde_json::{Value as Json, json};
 use uuid::Uuid;
 
-use super::{Process, Running};
+use super::Running;
 use crate::bench::{Bench, VEHICLE};
+use crate::process::Process;
 
 fn of_resource(bench: &Bench, id: Uuid) -> Vec<&Json> {
     bench.samples("HealthReportType").into_iter().filter(|it| it["resourceID"]["id"] == json!(id)).collect()
@@ -50,12 +48,9 @@ async fn the_process_reports_failure_once_a_vital_actor_is_given_up() {
 fn the_log_is_published_over_dds() {
     let crashes: Vec<_> = (1..60).map(|n| format!("{{at={},kind='crash',actor='guard'}}", 20 * n)).collect();
     let faults = format!("sim.faults=[{}]", crashes.join(","));
-    let vehicle = Running::start(144, None, &[&faults, "sim.speedup=20"], &[("RUST_LOG", "off")]);
-    let mut echo =
-        Process(vehicle.peer("echo LogReportType --timeout=60").stdout(Stdio::piped()).spawn().unwrap());
-    let mut reports = BufReader::new(echo.0.stdout.take().unwrap()).lines().map(Result::unwrap);
-    let report: Json =
-        serde_json::from_str(&reports.find(|line| line.contains("restarting")).unwrap()).unwrap();
+    let mut vehicle = Running::start(144, None, &[&faults, "sim.speedup=20"], &[("RUST_LOG", "off")]);
+    let mut echo = Process::start(&mut vehicle.peer("echo LogReportType --timeout=60"));
+    let report: Json = serde_json::from_str(&echo.says("restarting")).unwrap();
     assert_eq!(report["value"]["level"], "WARNING");
     assert!(report["value"]["entry"].as_str().unwrap().contains("actor=guard"), "{report}");
     assert_eq!(vehicle.log(), "");

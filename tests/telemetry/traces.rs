@@ -58,7 +58,8 @@ fn avoidance_a_restart_and_a_failsafe_are_events_whatever_the_log_shows() {
         ("OTEL_RESOURCE_ATTRIBUTES", "trial=7"),
         ("RUST_LOG", "error"),
     ];
-    let vehicle = Running::start(142, Some(&chart.waypoints(&[(0.0, 2000.0)], "")), &settings, &variables);
+    let mut vehicle =
+        Running::start(142, Some(&chart.waypoints(&[(0.0, 2000.0)], "")), &settings, &variables);
 
     let root = eventually("the root", || root(&collector));
     assert_eq!((&*root.attributes["way"], &*root.attributes["outcome"]), ("mission", "failed"));

@@ -14,6 +14,8 @@ use crate::lane::{Berth, Errand};
 
 /// An actor that is in one step for this many seconds has hung.
 pub const HANG: f64 = 2.0;
+/// What an actor panics with when it is told to crash.
+pub const REHEARSED_CRASH: &str = "a rehearsed crash";
 /// The same for one that [may block](Spec::on).
 pub(crate) const BLOCKING_HANG: f64 = 10.0;
 

@@ -121,3 +121,41 @@ impl Wake for Tape {
         self.gather();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use tideward_core::Clock;
+    use tideward_core::hull::Hull;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn all_comes_in_order_however_late_it_is_copied_and_a_gap_is_counted(
+            deeds in prop::collection::vec(0..7u8, 0..100),
+            limit in 1..20usize,
+        ) {
+            let vessel = Vessel::new(Hull::load("otter").unwrap(), Clock::real(1.0));
+            let tape = Arc::new(Tape::new(&vessel, WallTime::default(), limit));
+            channels::tap(&vessel, &tape);
+            let mut next = 0;
+            for deed in deeds.into_iter().chain([6]) {
+                match deed {
+                    0 | 1 => vessel.applied.clear(),
+                    2 => vessel.nav.clear(),
+                    3 | 4 => vessel.demand.clear(),
+                    5 => tape.gather(),
+                    _ => {
+                        let mut takes = Vec::new();
+                        let dropped = tape.swap(&mut takes) as u32;
+                        let sequences = Vec::from_iter(takes.iter().map(|take| take.stamp.sequence));
+                        prop_assert_eq!(sequences, Vec::from_iter((next..).take(takes.len())));
+                        next += takes.len() as u32 + dropped;
+                        prop_assert_eq!(next, tape.stamper.next_sequence());
+                    }
+                }
+            }
+        }
+    }
+}

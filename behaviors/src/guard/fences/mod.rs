@@ -164,12 +164,15 @@ fn returning(motion: Motion, chart: &Chart, slow: f64, scene: &Scene) -> Motion 
     /// Places that are looked at along the course.
     const LOOKS: u32 = 128;
     let way = triangle::solve(&motion, scene.nav, scene.hull).way;
+    if way <= slow {
+        return motion;
+    }
     let waters = Waters::new(chart, scene, way.max(scene.nav.speed()), None);
     let reach = waters.speed * scene.hull.speed_lag() + 2.0 * waters.margin;
     let step = waters.course_of(&motion) * (reach / f64::from(LOOKS));
     let mut free =
         (1..=LOOKS).map(|look| chart.is_free(waters.here + step * f64::from(look))).skip_while(|free| !free);
-    if way > slow && free.any(|free| !free) {
+    if free.any(|free| !free) {
         Motion { thrust: Thrust::Water(slow), diverted: true, ..motion }
     } else {
         motion

@@ -67,7 +67,7 @@ impl Variations {
         // With no log, the crashes that are rehearsed would each be reported as a panic.
         let usual = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
-            if panic.payload_as_str() != Some("a rehearsed crash") {
+            if panic.payload_as_str() != Some(tideward_core::actor::REHEARSED_CRASH) {
                 usual(panic);
             }
         }));

@@ -1,7 +1,7 @@
 //! One life of a task, and what may befall it in a step.
 
 use std::any::Any;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind, panic_any};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -10,7 +10,7 @@ use tracing::Span;
 
 use super::Lane;
 use crate::Moment;
-use crate::actor::{HANG, Spec, Task};
+use crate::actor::{HANG, REHEARSED_CRASH, Spec, Task};
 
 /// What an actor is to do besides its step.
 #[derive(Debug)]
@@ -69,7 +69,7 @@ impl Worker {
         let _entered = self.span.enter();
         match errand {
             None => {}
-            Some(Errand::Crash) => panic!("a rehearsed crash"),
+            Some(Errand::Crash) => panic_any(REHEARSED_CRASH),
             Some(Errand::Stall(seconds)) if lane.patience.is_some() => {
                 let real = Duration::try_from_secs_f64(seconds / lane.clock.real_seconds(1.0));
                 std::thread::sleep(real.unwrap_or(Duration::MAX));
