@@ -111,3 +111,26 @@ fn runs_refuse_what_they_cannot_do() {
         assert!(output.status.code() == Some(2) && stderr(&output).contains(words), "{}", stderr(&output));
     }
 }
+
+/// The example route, varied by `seed`. Gives the log and the summary.
+fn example(vehicle: &str, seed: &str) -> (String, Json) {
+    let words = format!("sim config/missions/waypoints.toml --config=config/vehicles/{vehicle}.toml --json");
+    let mut command = tideward();
+    command.current_dir(env!("CARGO_MANIFEST_DIR")).args(words.split(' ')).args(["--vary", "--seed", seed]);
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{}", stderr(&output));
+    (stderr(&output), json(&output))
+}
+
+#[test]
+fn a_route_is_taken_up_again_after_a_detour_through_a_corner_and_back_behind_it() {
+    let (log, summary) = example("otter", "103");
+    assert!(log.contains("(Overtaking)") && summary["outcome"] == "completed", "{log}");
+}
+
+#[test]
+fn a_submarine_that_must_turn_about_beside_a_ship_does_not_dither() {
+    let (log, summary) = example("remus100", "902");
+    assert!((1..10).contains(&log.matches("resuming").count()), "{log}");
+    assert!(summary["closest_approach"].as_f64() > Some(15.0), "{summary}");
+}

@@ -68,6 +68,10 @@ impl Follower {
         self.index
     }
 
+    pub(crate) fn rewind(&mut self) {
+        (self.index, self.along, self.passed) = (0, 0.0, 0.0);
+    }
+
     fn after(&self, index: usize) -> Option<usize> {
         if self.closed {
             Some((index + 1) % self.segments.len())

@@ -40,6 +40,10 @@ const BELOW_ANY_KEEL: f64 = 30.0;
 const SEARCH_PERIOD: f64 = 1.0;
 /// After this many seconds without a setpoint, what was planned is out of date.
 const MEMORY: f64 = 5.0;
+/// An alteration within this many seconds of resuming shows that the way back was misjudged.
+const RELAPSE: f64 = 5.0;
+/// The bow has come round to an alteration when it is this near.
+const COME_ROUND: Angle = Angle::from_degrees(20.0);
 
 pub(super) fn usual_clearance(hull: &Hull) -> f64 {
     (10.0 * hull.length).max(2.0 * hull.hardest_radius())
@@ -52,6 +56,7 @@ pub(super) struct Traffic {
     seen: Recollection,
     stepped: Moment,
     searched: Option<Moment>,
+    resumed: Option<Moment>,
     /// The depth at which the helm was taken, for a setpoint that names none.
     depth: f64,
 }
@@ -71,6 +76,9 @@ struct Plan {
     alteration: Alteration,
     until: Moment,
     resolves: bool,
+    /// It is not given up before the bow has come round. Else the guard and the behavior could put the helm
+    /// over in turn, each its own way, while the vehicle ran straight on.
+    firm: bool,
     signal: Option<Signal>,
 }
 
@@ -184,7 +192,9 @@ impl Traffic {
             Stage::Free => return,
             Stage::Altered(plan) if plan.resolves && picture.scene.nav.at >= plan.until => true,
             Stage::Altered(plan) => {
-                (!picture.intent.on_passage || picture.all_are_past(&plan))
+                let to_come = picture.scene.nav.heading.turn_to(plan.alteration.way(picture.scene).heading);
+                (!plan.firm || to_come.abs() < COME_ROUND)
+                    && (!picture.intent.on_passage || picture.all_are_past(&plan))
                     && picture.may_turn_to(picture.intent.interim_velocity(picture.scene))
                     && picture.is_clear(&picture.interim())
             }
@@ -192,7 +202,7 @@ impl Traffic {
         };
         if done && picture.may_resume() {
             tracing::info!("clear of traffic; resuming");
-            self.stage = Stage::Free;
+            (self.stage, self.resumed) = (Stage::Free, Some(picture.scene.nav.at));
         } else if done {
             self.stage = Stage::Interim;
         }
@@ -281,7 +291,9 @@ impl Traffic {
             self.depth = scene.nav.depth.unwrap_or(0.0);
         }
         let signal = unchanged.map_or_else(|| alteration.signal(course), |plan| plan.signal);
-        self.stage = Stage::Altered(Plan { alteration, until: scene.nav.at + hold, resolves, signal });
+        let firm =
+            held.is_some_and(|plan| plan.firm) || self.resumed.is_some_and(|at| scene.nav.at - at < RELAPSE);
+        self.stage = Stage::Altered(Plan { alteration, until: scene.nav.at + hold, resolves, firm, signal });
         self.searched = Some(scene.nav.at);
 
         let (_, track) = self.planned(picture);

@@ -160,6 +160,10 @@ impl Leg {
             }
             Way::Line(follower, Some(corner)) => {
                 let to_turn = (self.line.length - corner.lead - along).max(0.0);
+                if to_turn > corner.radius {
+                    // A detour may lead into the turn and back out, and from behind an arc is never reached.
+                    follower.rewind();
+                }
                 let slows = corner.speed < speed::planned(&waypoint.pace, situation.hull);
                 let limit = if slows && !situation.diverted {
                     corner.speed + to_turn / (1.5 * situation.hull.speed_lag())
