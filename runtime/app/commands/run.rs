@@ -28,6 +28,7 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
+    pages::keep_few();
     let mut config = Config::load(&arguments.sources)?;
     let file = arguments.mission.as_ref().map(|path| MissionFile::at(path, arguments.route.route.clone()));
     let mission = arguments.mission.map(|path| arguments.route.load(&path, &config)).transpose()?;

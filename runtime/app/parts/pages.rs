@@ -8,6 +8,19 @@ use std::ops::Range;
 
 use nix::libc::{MADV_DONTNEED, madvise};
 
+/// Has the allocator map large blocks on their own, and give back free ends, from a fixed size.
+///
+/// By itself it raises both sizes at the first such block. Each thread that then asked for the network's
+/// interfaces would keep a buffer of 1 MB for good. The blocks that `rustdds` receives into are smaller.
+pub(crate) fn keep_few() {
+    #[cfg(target_env = "gnu")]
+    for parameter in [nix::libc::M_MMAP_THRESHOLD, nix::libc::M_TRIM_THRESHOLD] {
+        // SAFETY: it sets a number under the allocator's own lock, and either value suits any thread that reads it.
+        #[allow(unsafe_code)]
+        let _ = unsafe { nix::libc::mallopt(parameter, 768 << 10) };
+    }
+}
+
 /// Returns the freed heap, and unmaps the clean pages of those files. They stay in the page cache,
 /// and a use maps them again.
 pub(crate) fn release() {
