@@ -204,8 +204,8 @@ test("on a tablet, fingers work the chart, a mission is loaded, and names stay t
 });
 
 test("stale navigation is marked while the link is sound", async (context) => {
-  const outage = "sim.faults=[{ kind = 'nav-outage', at = 20, duration = 1e6 }]";
-  const { page, faults } = await open(context, [outage, "vehicle.hull=remus100"], { viewport: { width: 768, height: 1024 } });
+  const settings = ["vehicle.hull=remus100", "navigation.source=nmea", "inputs.nmea=['file://last-fixes.nmea']"];
+  const { page, faults } = await open(context, settings, { viewport: { width: 768, height: 1024 } });
   await shows(page, "#banner", /CANNOT BE COMMANDED: navigation is stale/);
   await shows(page, "#alerts", "failsafe.stale_navigation");
   await page.click("summary:has-text('control')");

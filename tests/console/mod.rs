@@ -79,10 +79,12 @@ fn it_is_healthy_once_ready_and_keeps_its_token_to_itself() {
 fn health_fails_without_fixes_and_without_the_helm() {
     let crashes =
         (0..12).map(|crash| format!("{{ kind = 'crash', actor = 'helm', at = {} }}", 5 + 10 * crash));
-    let outage = "{ kind = 'nav-outage', at = 50, duration = 1e6 }";
-    let faults = format!("sim.faults=[{outage}, {}]", crashes.collect::<Vec<_>>().join(", "));
+    let faults = format!("sim.faults=[{}]", crashes.collect::<Vec<_>>().join(", "));
+    let log =
+        concat!("inputs.nmea=['file://", env!("CARGO_MANIFEST_DIR"), "/tests/console/last-fixes.nmea']");
     let folder = tempfile::tempdir().unwrap();
-    let vehicle = Running::start(&mut run(&folder, &["sim.speedup=15", &faults]));
+    let vehicle =
+        Running::start(&mut run(&folder, &["sim.speedup=15", "navigation.source=nmea", log, &faults]));
     assert_eq!(vehicle.awaits("healthz", "navigation is stale").0, 503);
     assert_eq!(vehicle.awaits("healthz", "the actor helm was given up").0, 503);
 }
